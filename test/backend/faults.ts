@@ -3,9 +3,9 @@ import type { StoreKind } from "./change";
 import type { Meter } from "./meter";
 
 export interface Request {
-  store: StoreKind;
+  store: StoreKind | "tasks";
   op: string;
-  /** A Realtime Database instance or a Firestore database id. */
+  /** A Realtime Database instance, a Firestore database id or a task queue. */
   database: string;
   write: boolean;
   /** The paths that the request reads or writes, with a leading slash. */
@@ -59,11 +59,11 @@ export class Faults {
     this.rules.delete(id);
   }
 
-  down(store: StoreKind, database?: string): void {
+  down(store: Request["store"], database?: string): void {
     this.add({ action: "down", store, database });
   }
 
-  up(store: StoreKind): void {
+  up(store: Request["store"]): void {
     for (const [id, rule] of this.rules) if (rule.action === "down" && rule.store === store) this.remove(id);
   }
 

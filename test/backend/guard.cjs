@@ -11,6 +11,17 @@ if (!process.env.NODE_OPTIONS?.includes(preload)) {
   process.env.NODE_OPTIONS = `${process.env.NODE_OPTIONS ?? ""} ${preload}`.trim();
 }
 
+// A proxy on loopback would carry a request anywhere, and the SDKs would send it their loopback requests too.
+const proxies = Object.entries(process.env).filter(([name]) => /^(https?|grpc|all)_proxy$/i.test(name));
+for (const [name] of proxies) delete process.env[name];
+process.env.FIREPLACES_PROXIES ??= JSON.stringify(Object.fromEntries(proxies));
+
+/** The environment for a child that must reach the network, such as `npm install`. */
+function unguardedEnv() {
+  const { FIREPLACES_PROXIES = "{}", NODE_OPTIONS = "", ...rest } = process.env;
+  return { ...rest, ...JSON.parse(FIREPLACES_PROXIES), NODE_OPTIONS: NODE_OPTIONS.replace(preload, "").trim() };
+}
+
 function isLoopback(host) {
   return host === "localhost" || host === "::1" || /^(::ffff:)?127(\.\d{1,3}){3}$/.test(host);
 }
@@ -37,4 +48,4 @@ const lookup = dns.promises.lookup;
 dns.promises.lookup = (host, ...rest) =>
   isLoopback(host) || net.isIP(host) ? lookup(host, ...rest) : Promise.reject(refusal(host));
 
-module.exports = { isLoopback };
+module.exports = { isLoopback, unguardedEnv };

@@ -39,6 +39,11 @@ export class Meter {
     usage.ops[op] = (usage.ops[op] ?? 0) + 1;
   }
 
+  /** Bytes that belong to no request, such as those pushed to a listener. */
+  addBytes(store: StoreKind, bytes: number): void {
+    this.usage[store].bytes += bytes;
+  }
+
   snapshot(): Usage {
     return structuredClone(this.usage);
   }

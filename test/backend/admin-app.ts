@@ -1,0 +1,13 @@
+import "./guard.cjs";
+import { type App, initializeApp } from "firebase-admin/app";
+
+/**
+ * Points this process at a backend and starts an Admin SDK app on it: the default app, unless named.
+ * Each app has its own connection. End it with `deleteApp` before closing the backend.
+ */
+export function adminApp({ env }: { env: Record<string, string> }, name?: string): App {
+  Object.assign(process.env, env);
+  // Without a service account id, `enqueue` asks the cloud's metadata address for one.
+  const serviceAccountId = `stand-in@${env.GCLOUD_PROJECT}.iam.gserviceaccount.com`;
+  return initializeApp({ ...JSON.parse(env.FIREBASE_CONFIG), serviceAccountId }, name);
+}

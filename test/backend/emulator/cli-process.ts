@@ -1,0 +1,99 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join, relative, resolve } from "node:path";
+import { createInterface } from "node:readline";
+import { stripVTControlCharacters } from "node:util";
+
+const EMULATORS = ["functions", "tasks", "eventarc", "hub", "logging"] as const;
+
+export interface CliProcess {
+  /** Also the id of its process group. */
+  pid: number;
+  hosts: Record<(typeof EMULATORS)[number], string>;
+  exited: Promise<void>;
+  /** Ends the CLI and every process that it started. */
+  kill(): Promise<void>;
+}
+
+/** Runs `firebase emulators:start --only functions` from a scratch folder, so that the project's own stays as it is. */
+export async function startCli(
+  projectDir: string,
+  env: Record<string, string>,
+  onLine: (line: string) => void,
+): Promise<CliProcess> {
+  const { functions } = JSON.parse(readFileSync(join(projectDir, "firebase.json"), "utf8"));
+  if (!functions) throw new Error(`The firebase.json in ${projectDir} has no "functions".`);
+  const ports = await freePorts(EMULATORS.length);
+  const scratch = realpathSync(mkdtempSync(join(tmpdir(), "emulator-")));
+  const config = {
+    functions: [functions].flat().map((codebase) => ({
+      ...codebase,
+      source: relative(scratch, resolve(projectDir, codebase.source ?? "functions")),
+    })),
+    emulators: {
+      ...Object.fromEntries(EMULATORS.map((name, index) => [name, { host: "127.0.0.1", port: ports[index] }])),
+      ui: { enabled: false },
+    },
+  };
+  writeFileSync(join(scratch, "firebase.json"), JSON.stringify(config));
+
+  const cli = ["--require", require.resolve("./preload.cjs"), require.resolve("firebase-tools/lib/bin/firebase.js")];
+  const command = ["emulators:start", "--only", "functions", "--project", env.GCLOUD_PROJECT, "--non-interactive"];
+  const child = spawn(process.execPath, [...cli, ...command], {
+    cwd: scratch,
+    detached: true,
+    stdio: ["ignore", "pipe", "pipe", "ipc"],
+    env: {
+      ...process.env,
+      FUNCTIONS_DISCOVERY_TIMEOUT: "60",
+      ...env,
+      // The functions' FIREBASE_CONFIG is made from this.
+      DATABASE_URL: JSON.parse(env.FIREBASE_CONFIG).databaseURL,
+      // Keeps the CLI from fetching its message of the day.
+      CI: "true",
+      // No login of the user's is seen, and no other emulator suite either.
+      HOME: scratch,
+      XDG_CONFIG_HOME: scratch,
+      TMPDIR: scratch,
+      GOOGLE_APPLICATION_CREDENTIALS: undefined,
+      FIREBASE_TOKEN: undefined,
+      FIREPLACES_EMULATOR_SCRATCH: scratch,
+    },
+  });
+  for (const input of [child.stdout!, child.stderr!]) {
+    createInterface({ input }).on("line", (line) => onLine(stripVTControlCharacters(line)));
+  }
+  // Workers outlive a CLI that crashed.
+  child.on("exit", () => killGroup(child.pid!));
+  const exited = once(child, "close").then(() => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 }));
+
+  return {
+    pid: child.pid!,
+    hosts: Object.fromEntries(EMULATORS.map((name, i) => [name, `127.0.0.1:${ports[i]}`])) as CliProcess["hosts"],
+    exited,
+    kill() {
+      if (child.exitCode === null && child.signalCode === null) killGroup(child.pid!);
+      return exited;
+    },
+  };
+}
+
+function killGroup(pid: number): void {
+  try {
+    process.kill(-pid, "SIGKILL");
+  } catch (error) {
+    // macOS answers EPERM for a group that holds only dead processes.
+    if (!["ESRCH", "EPERM"].includes((error as NodeJS.ErrnoException).code ?? "")) throw error;
+  }
+}
+
+async function freePorts(count: number): Promise<number[]> {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, "127.0.0.1"));
+  await Promise.all(servers.map((server) => once(server, "listening")));
+  const ports = servers.map((server) => (server.address() as AddressInfo).port);
+  await Promise.all(servers.map((server) => once(server.close(), "close")));
+  return ports;
+}
