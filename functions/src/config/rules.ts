@@ -1,0 +1,152 @@
+import type { Database } from "../stores/database";
+import type { Hooks, InvalidInfo } from "./hooks";
+import type { Template } from "./template";
+
+/** A config, checked and compiled. Triggers, tasks, the command and the sandbox all run from this. */
+export interface Rules {
+  readonly databases: ReadonlyMap<string, Database>;
+  /** Sorted by name, as `places` and `watches` are, so that the order of a config means nothing. */
+  readonly sources: readonly SourceRule[];
+  readonly places: readonly PlaceRule[];
+  readonly watches: readonly Watch[];
+  /** With no slash at either end. */
+  readonly index: string;
+  readonly hooks: Hooks;
+  readonly triggers: "separate" | "written";
+  readonly functions: FunctionOptions;
+}
+
+/** Options of the Cloud Functions SDK, passed on as they are. */
+export type FunctionOptions = Readonly<Record<string, unknown>>;
+
+export interface SourceRule {
+  readonly name: string;
+  readonly database: string;
+  /** Each segment is literal or one whole wildcard. */
+  readonly path: Template<{ readonly name: string }>;
+  /** Validates a record that exists, and parses it. A schema that throws gives an issue. */
+  readonly check: (record: unknown) => Checked | Promise<Checked>;
+  /** The places whose `field` may lie on this source's records. */
+  readonly hosted: readonly HostedField[];
+  readonly places: readonly PlaceRule[];
+  /** The lookups with `onDelete: "cascade"`, with the earlier ones and the fields that their paths need. */
+  readonly cascade: Reading;
+  /** The source's own; they override the config's. */
+  readonly functions: FunctionOptions;
+}
+
+export type Checked = { readonly record: unknown; readonly issues?: undefined } | Pick<InvalidInfo, "issues">;
+
+export interface HostedField {
+  readonly place: FieldPlace;
+  /**
+   * `checked`: the source's check names the field, so it is validated with the rest.
+   * `unchecked`: it is left out of validation, and places see it all the same.
+   * `hidden`: the schema would strip or refuse it, so it is left out and no place sees it.
+   */
+  readonly role: "checked" | "unchecked" | "hidden";
+}
+
+/** Parts of a record, each as the names that lead to it. `[[]]` is the whole record, and `[]` only whether it exists. */
+export type Fields = readonly (readonly string[])[];
+
+/** All that a result depends on. */
+export interface Reading {
+  /** Of the source record, for the lookups' paths too. */
+  readonly fields: Fields;
+  /** Only those that are used. Each comes after the ones that its path needs. */
+  readonly lookups: readonly LookupRule[];
+}
+
+/** A lookup, as one place uses it. */
+export interface LookupRule {
+  /** `source.lookup`. The index stores it. */
+  readonly id: string;
+  readonly name: string;
+  readonly database: string;
+  readonly path: Template<Slot>;
+  /** What functions see, and what the lookup's bare name stands for. */
+  readonly properties: Fields | undefined;
+  /** What this place uses of it, by name, through a function, or in a later lookup's path. */
+  readonly fields: Fields;
+  /** Whether its path needs one of the place's `each` variables, itself or through an earlier lookup. */
+  readonly perElement: boolean;
+  readonly cascade: boolean;
+}
+
+export type UserFunction = (
+  record: unknown,
+  context: { key: string; params: Record<string, string>; lookups: Record<string, unknown> },
+) => unknown;
+
+/** A name, resolved. `names` leads further into the value. `$key` is the last wildcard, or a constant if the path ends in text. */
+export type Expression =
+  | { readonly from: "wildcard"; readonly name: string }
+  | { readonly from: "record"; readonly names: readonly string[] }
+  | { readonly from: "each" | "lookup"; readonly name: string; readonly names: readonly string[] }
+  | { readonly from: "function"; readonly call: UserFunction; readonly names: readonly string[] }
+  | { readonly from: "constant"; readonly value: unknown }
+  | { readonly from: "map"; readonly members: readonly (readonly [names: readonly string[], Expression])[] };
+
+/** A variable in a template. */
+export interface Slot {
+  /** As written between the braces. */
+  readonly name: string;
+  readonly expression: Expression;
+  /** Used as it stands: written `{{{name}}}`, or a wildcard that stays within one kind of store. */
+  readonly verbatim: boolean;
+}
+
+export type ValueType = "object" | "string" | "number" | "boolean" | "array";
+
+export interface PlaceRule {
+  /** `source.place`; for an unnamed place, `source.` and a digest of what identifies it. The index stores it. */
+  readonly id: string;
+  readonly source: string;
+  readonly database: string;
+  readonly operation: "set" | "push" | "count" | "sum" | "list";
+  /** For `push`, the list; the pushed key is not part of it. */
+  readonly path: Template<Slot>;
+  readonly field: Template<Slot> | undefined;
+  /** For `count`, the constant 1. */
+  readonly value: Expression;
+  readonly type: ValueType | undefined;
+  readonly where: UserFunction | undefined;
+  /** Several variables give every combination. A later one may use an earlier one. */
+  readonly each: readonly (readonly [variable: string, Expression])[];
+  /** Absent: by creation time. */
+  readonly orderBy: Expression | undefined;
+  readonly order: "asc" | "desc";
+  /** How many claims show: a list's `limit`, else 1. */
+  readonly limit: number;
+  readonly ignoreUpdate: boolean;
+  readonly ignoreDelete: boolean;
+  /** Whether records claim the target and publish it, rather than own it. Always so with `field`; never for `push`. */
+  readonly gathered: boolean;
+  /** Whether it calls a function of the user's. If so, `reads` has the whole record and each lookup that lists `properties`. */
+  readonly computed: boolean;
+  readonly reads: Reading;
+}
+
+export type FieldPlace = PlaceRule & { readonly field: Template<Slot> };
+
+/** Records whose changes the engine must hear of. */
+export type Watch = SourceWatch | RelatedWatch;
+
+export interface SourceWatch {
+  readonly kind: "source";
+  readonly database: string;
+  /** Null stands for any one key. */
+  readonly pattern: readonly (string | null)[];
+  readonly source: SourceRule;
+}
+
+/** The lookups and the hosts that share one pattern. */
+export interface RelatedWatch {
+  readonly kind: "related";
+  readonly database: string;
+  readonly pattern: readonly (string | null)[];
+  /** `store` keeps the reverse entries: a place's database, or the source's for `cascade`. Places that ignore updates have none. */
+  readonly lookups: readonly { readonly lookup: LookupRule; readonly store: string }[];
+  readonly hosts: readonly FieldPlace[];
+}

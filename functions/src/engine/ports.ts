@@ -1,0 +1,54 @@
+import type { Snapshot, Store } from "../stores/store";
+
+/** A change to a watched record. It says which record to look at; only `ignore` uses its data. */
+export interface RecordEvent {
+  /** With no leading slash, each key spelt as it is stored. */
+  readonly path: string;
+  /** Microseconds since the epoch. */
+  readonly time: number;
+  /** Absent when the event came without its data. A side is `undefined` where the record did not exist. */
+  readonly change?: { readonly before: Snapshot | undefined; readonly after: Snapshot | undefined };
+}
+
+/**
+ * Work for the queue: JSON, holding keys and never data. Records are named by `recordId`, and `store` is a database's name.
+ * Tasks outlive a deploy, so a later release still takes these shapes.
+ */
+export type Task =
+  /** Reconcile these records; `deleted` names a looked-up record whose deletion may cascade to them. */
+  | { readonly kind: "records"; readonly store: string; readonly records: readonly string[]; readonly deleted?: string }
+  /** Go on listing the records that looked `lookup` up. */
+  | {
+      readonly kind: "fan-out";
+      readonly store: string;
+      readonly lookup: string;
+      readonly after: string;
+      readonly deleted?: string;
+    }
+  /** Publish every field of a host. */
+  | { readonly kind: "host"; readonly host: string };
+
+/** A log line. It holds names, paths and codes, and never a record's values. */
+export interface LogEntry {
+  readonly level: "warn" | "error";
+  readonly code: string;
+  readonly message: string;
+  readonly database?: string;
+  readonly path?: string;
+  readonly place?: string;
+  readonly field?: string;
+}
+
+/** All that the engine needs from outside. */
+export interface Ports {
+  /** The open store of a database in the config. Called once for each, when it is first needed. */
+  store(database: string): Store;
+  /** Resolves once the task is sure to be run, and to be retried until it succeeds. */
+  enqueue(task: Task): Promise<void>;
+  log(entry: LogEntry): void;
+  /** Microseconds since the epoch. */
+  now(): number;
+  sleep(milliseconds: number): Promise<void>;
+  /** Text of `[A-Za-z0-9_-]` that no worker, here or elsewhere, has used before. */
+  token(): string;
+}

@@ -1,0 +1,120 @@
+import type { Value } from "../values/value";
+
+/*
+ * A store holds copies, and the index of those copies. It knows nothing of places, ranks or retries.
+ *
+ * The index has two parts. A *ledger* is the entries of one source record, read whole. A *shelf* is a sorted run of rows,
+ * read a page at a time. Ledger and shelf names are any text of any length. Entry and row keys are at most 540
+ * characters of `[A-Za-z0-9_~-]`, start with a letter, and sort by character code.
+ *
+ * Paths have no leading or trailing slash. Times are microseconds since the epoch.
+ */
+
+/** A record as it is stored. */
+export interface Snapshot {
+  /** In the SDK's own types, as the user's schema and functions expect it. */
+  readonly value: unknown;
+  /** Set by a store that keeps creation times. */
+  readonly created?: number;
+  /** Whatever `removeIf` needs to tell that the record has not changed. */
+  readonly version?: unknown;
+}
+
+/** Named whole numbers. A name is letters and digits, and a missing one is zero. */
+export type Amounts = Readonly<Record<string, number>>;
+
+/** An entry or a row. */
+export interface Cell {
+  readonly text: string;
+  readonly amounts?: Amounts;
+}
+
+export interface Ledger {
+  readonly record: string;
+  /** Empty for a record that the store has never seen. */
+  readonly entries: ReadonlyMap<string, Cell>;
+  /** Opaque. A guarded store wants it back in the next commit. */
+  readonly version?: unknown;
+}
+
+export interface Row extends Cell {
+  readonly key: string;
+}
+
+/** Where a copy lies: a whole record, or one field of it. */
+export interface Target {
+  readonly path: string;
+  readonly field?: readonly string[];
+}
+
+/**
+ * One write; `undefined` removes. A cell's text replaces the old text, and its amounts are *added* to the old amounts.
+ * A copy's value has been through `Dialect.fit`. It replaces all that the target held.
+ */
+export type Operation =
+  | { readonly type: "copy"; readonly target: Target; readonly value: Value | undefined }
+  | { readonly type: "entry"; readonly key: string; readonly cell: Cell | undefined }
+  | { readonly type: "row"; readonly shelf: string; readonly key: string; readonly cell: Cell | undefined };
+
+/** Writes made for one record. Its `entry` operations go to that record's ledger. */
+export interface Change {
+  readonly record: string;
+  /** From the ledger as it was read, or from the commit since. */
+  readonly version: unknown;
+  readonly operations: readonly Operation[];
+}
+
+export interface Page<Item> {
+  readonly items: readonly Item[];
+  /** Where to go on from; absent at the end. A page may be short, or empty, before the end. */
+  readonly next?: string;
+}
+
+export interface StoredRecord {
+  readonly path: string;
+  readonly snapshot: Snapshot;
+}
+
+/**
+ * Every read comes from the server, and sees every write that was acknowledged before the read began, and none that the
+ * server has not applied. A read fails rather than hang. A write's promise stays pending for as long as the write may land.
+ * Any error but the two that `commit` names is a passing fault, after which a write may or may not have landed.
+ */
+export interface Store {
+  /**
+   * Whether `commit` checks each change's `version`. If it does, no increment is ever doubled;
+   * if not, the engine takes a lease before one.
+   */
+  readonly guarded: boolean;
+  /** The most that the engine puts in one commit: copies and rows, and their size as JSON. */
+  readonly limits: { readonly writes: number; readonly bytes: number };
+
+  /** One result for each path, `undefined` where there is no record. */
+  read(paths: readonly string[]): Promise<(Snapshot | undefined)[]>;
+  /** One ledger for each record. Each is whole and of one moment. */
+  readLedgers(records: readonly string[]): Promise<Ledger[]>;
+  /** The first `limit` rows, in key order, whose key starts with `prefix` and is greater than `after`. */
+  readRows(shelf: string, range: { prefix?: string; after?: string; limit: number }): Promise<Row[]>;
+
+  /**
+   * Applies all of the changes or none, as if one operation after another. No record comes twice, but a target, entry or
+   * row may. A ledger or shelf with nothing left in it leaves no trace. Resolves to each ledger's new version.
+   * @throws ConflictError if a guarded ledger has changed, or the store can tell that a field's host is gone
+   * @throws RefusedError if this request can never succeed. The engine then tries it in halves
+   */
+  commit(changes: readonly Change[]): Promise<unknown[]>;
+  /** Replaces an entry, amounts and all, only if it equals `expected`. False if it does not. */
+  swapEntry(record: string, key: string, expected: Cell | undefined, next: Cell | undefined): Promise<boolean>;
+  /** Removes a row only if it still has the text and amounts of `expected`. */
+  removeRowIf(shelf: string, expected: Row): Promise<boolean>;
+  /** Removes a record only if it has not changed since `read` gave `snapshot`. */
+  removeIf(path: string, snapshot: Snapshot): Promise<boolean>;
+
+  /** Pages through the records whose path fits `pattern`, where null stands for any one key. `limit` is a guide. */
+  scan(pattern: readonly (string | null)[], after: string | undefined, limit: number): Promise<Page<StoredRecord>>;
+  /** Pages through the ledgers that are not empty. */
+  scanLedgers(after: string | undefined, limit: number): Promise<Page<Ledger>>;
+
+  /** Lets go of the connections, so that the process can end. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,65 @@
+/** A point in time, as seconds since the epoch and the nanoseconds after them. */
+export class Instant {
+  constructor(
+    readonly seconds: number,
+    readonly nanoseconds: number,
+  ) {}
+
+  static fromMillis(millis: number): Instant {
+    const seconds = Math.floor(millis / 1000);
+    return new Instant(seconds, Math.round((millis - seconds * 1000) * 1e6));
+  }
+
+  /** Rounded down to a whole millisecond. */
+  get millis(): number {
+    return this.seconds * 1000 + Math.floor(this.nanoseconds / 1e6);
+  }
+}
+
+export class Point {
+  constructor(
+    readonly latitude: number,
+    readonly longitude: number,
+  ) {}
+}
+
+/** A Firestore document, by its full name: `projects/P/databases/D/documents/PATH`. */
+export class Reference {
+  constructor(readonly name: string) {}
+
+  get path(): string {
+    return this.name.split("/").slice(5).join("/");
+  }
+}
+
+export class Vector {
+  constructor(readonly values: readonly number[]) {}
+}
+
+export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
+
+export interface ValueMap {
+  [key: string]: Value;
+}
+
+/** What a copy can hold, in a form that belongs to no SDK. A `bigint` is always outside the safe integers. */
+export type Value =
+  null | boolean | number | bigint | string | Uint8Array | Instant | Point | Reference | Vector | Value[] | ValueMap;
+
+/** True of a plain object, and of no array or instance of a class. */
+export function isMap(value: Value | undefined): value is ValueMap;
+export function isMap(value: unknown): value is Record<string, unknown>;
+export function isMap(value: unknown): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null;
+}
+
+/** Assignment that treats `__proto__` as a key like any other. */
+export function setKey<T>(map: Record<string, T>, key: string, value: T): void {
+  if (key === "__proto__") {
+    Object.defineProperty(map, key, { value, enumerable: true, writable: true, configurable: true });
+  } else {
+    map[key] = value;
+  }
+}
