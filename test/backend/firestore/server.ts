@@ -1,5 +1,5 @@
 import { promisify } from "node:util";
-import { Server, ServerCredentials, status } from "@grpc/grpc-js";
+import { Metadata, Server, ServerCredentials, status } from "@grpc/grpc-js";
 import type { FirestoreChange } from "../change";
 import { Fault, type Faults } from "../faults";
 import type { Meter } from "../meter";
@@ -53,6 +53,8 @@ const METHODS: Record<string, (context: Context, request) => unknown> = {
   rollback,
 };
 
+type Method = (typeof service)[string];
+
 const MAX_REQUEST_BYTES = 10 * 1024 * 1024;
 
 /** Serves Firestore's gRPC API on loopback. A database of any project and name exists once it is used. */
@@ -70,7 +72,7 @@ export async function startFirestore(options: FirestoreOptions = {}): Promise<Fi
     return databases.get(root);
   }
 
-  async function answer(method: (typeof service)[string], call): Promise<Buffer[]> {
+  async function answer(method: Method, call): Promise<Buffer[]> {
     const op = method.originalName;
     const bill = { reads: 0, writes: 0, deletes: 0 };
     let bytes = call.request?.length ?? 0;
@@ -110,7 +112,7 @@ export async function startFirestore(options: FirestoreOptions = {}): Promise<Fi
           for (const message of messages) call.write(message);
           call.end();
         },
-        (error) => (reply ? reply(toStatus(error)) : call.emit("error", toStatus(error))),
+        (error) => (reply ? reply(toStatus(error)) : failStream(method, call, toStatus(error))),
       );
     // Messages pass as bytes, so that `answer` can weigh them.
     const same = (bytes: Buffer) => bytes;
@@ -142,6 +144,19 @@ function pathsOf(request): string[] {
   const query = request.structuredQuery ?? request.structuredAggregationQuery?.structuredQuery;
   const collectionId = request.collectionId ?? query?.from?.[0]?.collectionId ?? "";
   return [`/${childPath(parseName(request.parent).path, collectionId)}`];
+}
+
+function failStream(method: Method, call, { code, details }: ReturnType<typeof toStatus>): void {
+  if (method.originalName === "listen") {
+    // The SDK reopens a listener whose stream ends, for ever. It gives up only when its target is removed.
+    const targetChange = { targetChangeType: "REMOVE", targetIds: [1], cause: { code, message: details } };
+    call.write(method.responseSerialize({ targetChange }));
+    call.on("end", () => call.end()).resume();
+    return;
+  }
+  // Without headers the SDK takes any error for a lost connection, and tries twice more, seconds apart.
+  call.sendMetadata(new Metadata());
+  call.emit("error", { code, details });
 }
 
 function toStatus(error: Error): { code: status; details: string } {
