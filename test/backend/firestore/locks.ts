@@ -21,6 +21,8 @@ export interface Claim {
 interface Waiter {
   owner: Owner;
   claim: () => Claim;
+  /** The last claim's paths, and who held them. */
+  paths: [path: string, exclusive: boolean][];
   blockers: Set<Owner>;
   grant(): void;
   refuse(reason: Refusal): void;
@@ -61,7 +63,7 @@ export class Locks {
         finish(() => {
           throw reason;
         });
-      const waiter: Waiter = { owner, claim, blockers: new Set(), grant: () => finish(use), refuse };
+      const waiter: Waiter = { owner, claim, paths: [], blockers: new Set(), grant: () => finish(use), refuse };
       this.waiters.add(waiter);
       this.serve();
     });
@@ -102,21 +104,23 @@ export class Locks {
 
   private grantAll(): void {
     const queued = new Map<string, boolean>();
+    const isBehind = ({ owner, paths }: Waiter) =>
+      !this.held.has(owner) && paths.some(([path, exclusive]) => queued.has(path) && (exclusive || queued.get(path)));
     for (const waiter of this.waiters) {
-      const claim = waiter.claim();
-      const paths = [...claim.paths];
-      const behind =
-        !this.held.has(waiter.owner) &&
-        paths.some(([path, exclusive]) => queued.has(path) && (exclusive || queued.get(path)));
-      waiter.blockers = behind ? new Set() : this.blockersOf(waiter.owner, claim);
-      if (behind || waiter.blockers.size > 0) {
-        for (const [path, exclusive] of paths) queued.set(path, exclusive || queued.get(path) === true);
-      } else {
-        this.take(waiter.owner, claim);
-        waiter.grant();
-        // The new locks may block a waiter that this pass has left behind.
-        this.changed ||= queued.size > 0;
+      // Asking for a claim may run a query, so a long queue is judged by its last answers.
+      if (!isBehind(waiter)) {
+        const claim = waiter.claim();
+        waiter.paths = [...claim.paths];
+        waiter.blockers = this.blockersOf(waiter.owner, claim);
+        if (waiter.blockers.size === 0 && !isBehind(waiter)) {
+          this.take(waiter.owner, claim);
+          waiter.grant();
+          // The new locks may block a waiter that this pass has left behind.
+          this.changed ||= queued.size > 0;
+          continue;
+        }
       }
+      for (const [path, exclusive] of waiter.paths) queued.set(path, exclusive || queued.get(path) === true);
     }
   }
 
