@@ -1,0 +1,68 @@
+import { UnfitError } from "../errors";
+import type { Dialect } from "../stores/database";
+import { toValue } from "../values/to-value";
+import type { Value } from "../values/value";
+import { clause } from "./check-path";
+import { parseName } from "./parse-template";
+import { accepts, type Settings } from "./read-shape";
+import { holds } from "./reading";
+import type { Expression, UserFunction } from "./rules";
+import { type Scope, UNRESOLVED } from "./scope";
+import { NAME, NAME_OR_FUNCTION, type PLACE } from "./shapes";
+import type { Site } from "./site";
+
+/** What a place copies. */
+export function compileValue(
+  { operation, properties, property, value }: Settings<typeof PLACE>,
+  scope: Scope,
+  dialect: Dialect | undefined,
+  site: Site,
+): Expression {
+  if (operation === "count") return { from: "constant", value: 1 };
+  if (properties) return compileProperties(properties, scope, dialect, site.at("properties"));
+  if (property) return scope.resolve(property, site.at("property"));
+  if (value === undefined) return { from: "record", names: [] };
+  if (typeof value === "function") return scope.resolve(value as UserFunction, site);
+  const problem = unfit(() => toValue(value));
+  if (problem) site.at("value").report("bad-value", `No store can hold it: ${problem}. Give plain data.`);
+  return { from: "constant", value };
+}
+
+function compileProperties(
+  properties: unknown[] | Record<string, unknown>,
+  scope: Scope,
+  dialect: Dialect | undefined,
+  site: Site,
+): Expression {
+  const entries = Array.isArray(properties) ? [...properties.entries()] : Object.entries(properties);
+  if (entries.length === 0)
+    site.report("bad-value", "It is empty. Name a field, or remove it to copy the whole record.");
+  const members: [string[], Expression][] = [];
+  for (const [key, target] of entries) {
+    const at = site.at(key);
+    if (!accepts(typeof key === "number" ? NAME : NAME_OR_FUNCTION, target, () => at)) continue;
+    const name = typeof key === "number" ? (target as string) : key;
+    const names = parseName(name, at);
+    if (!names) continue;
+    const expression = scope.resolve(target, at);
+    const clash = members.find(([other]) => holds(other, names) || holds(names, other));
+    if (clash) at.report("contradiction", `"${name}" and "${clash[0].join(".")}" overwrite each other. Keep one.`);
+    const sample = names.reduceRight<Value>((inner, outer) => ({ [outer]: inner }), true);
+    const problem = expression !== UNRESOLVED && unfit(() => dialect?.fit(sample, { path: "x/x" }));
+    if (problem) {
+      at.report("bad-key", `"${name}" cannot name a field of the copy: ${problem}. Rename it, as in { id: "$key" }.`);
+    }
+    members.push([names, expression]);
+  }
+  return { from: "map", members };
+}
+
+function unfit(attempt: () => unknown): string | undefined {
+  try {
+    attempt();
+    return undefined;
+  } catch (error) {
+    if (error instanceof UnfitError) return clause(error.message);
+    throw error;
+  }
+}

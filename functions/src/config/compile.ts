@@ -1,0 +1,108 @@
+import { checkPath } from "./check-path";
+import { compileSource } from "./compile-source";
+import { ConfigError } from "./config-error";
+import { checkCycles } from "./cycles";
+import { Databases } from "./databases";
+import type { SourceDraft } from "./drafts";
+import { readFunctionOptions } from "./function-options";
+import { hostedFields } from "./hosted-fields";
+import { checkIndexOverlaps, checkOverlaps } from "./overlaps";
+import { parseTemplate } from "./parse-template";
+import { readShape } from "./read-shape";
+import type { HostedField, Rules, SourceRule } from "./rules";
+import { CONFIG, HOOKS } from "./shapes";
+import { Site } from "./site";
+import { isConstant, literal } from "./template";
+import { watchesOf } from "./watches";
+
+const compiled = new WeakMap<object, Rules>();
+
+/**
+ * Checks a config and gives its rules. A config object is compiled once; later changes to it are not seen.
+ * @throws ConfigError with every mistake
+ */
+export function compile(config: unknown): Rules {
+  let rules = compiled.get(config as object);
+  if (!rules) compiled.set(config as object, (rules = build(config)));
+  return rules;
+}
+
+function build(input: unknown): Rules {
+  const site = new Site([]);
+  const config = readShape(CONFIG, input, site);
+  const databases = new Databases(config.databases, config.broken.has("databases"), site.at("databases"));
+  const index = config.broken.has("index") ? undefined : readIndex(config.index, databases, site.at("index"));
+  const { beforeWrite, afterWrite, onInvalid, onError } = readShape(HOOKS, config.hooks ?? {}, site.at("hooks"));
+  const functions = readFunctionOptions(config.functions, site.at("functions"));
+
+  const drafts = Object.entries(config.sources ?? {})
+    .map(([name, source]) => compileSource(name, source, databases, site.at("sources").at(name)))
+    .sort((a, b) => compare(a.name, b.name));
+  const places = drafts.flatMap((source) => source.places).sort((a, b) => compare(a.rule.id, b.rule.id));
+  const hosted = new Map(drafts.map((source) => [source.name, hostedFields(source, places)]));
+
+  checkUnique(places.map(({ rule, site }) => [rule.id, site]));
+  checkUnique(
+    drafts.flatMap(({ name, lookups }) => lookups.map((lookup) => [`${name}.${lookup.name}`, lookup.site] as const)),
+  );
+  if (index) checkIndexOverlaps(drafts, index);
+  checkCycles(checkOverlaps(drafts, places), hosted);
+  if (!index || site.issues.length > 0) throw new ConfigError(site.issues);
+
+  const sources = drafts.map((source) => sourceRule(source, hosted.get(source.name) ?? []));
+  return Object.freeze({
+    databases: databases.valid,
+    sources: freeze(sources),
+    places: freeze(places.map(({ rule }) => rule)),
+    watches: freeze(watchesOf(sources)),
+    index: index.join("/"),
+    hooks: Object.freeze({ beforeWrite, afterWrite, onInvalid, onError }),
+    triggers: config.triggers ?? "separate",
+    functions,
+  });
+}
+
+/** The index is a parent of records in every database, as the list of a `push` is. */
+function readIndex(text: string | undefined, databases: Databases, site: Site): string[] | undefined {
+  const path = parseTemplate(text ?? "_denormalize", "/", site);
+  if (!path) return undefined;
+  if (!isConstant(path)) return site.report("bad-template", "The index has one fixed path. Remove the variable.");
+  const fits = [...databases.valid.values()].every(({ dialect }) => checkPath(path, dialect, site, true));
+  return fits ? (path.map(literal) as string[]) : undefined;
+}
+
+function checkUnique(ids: readonly (readonly [id: string, site: Site])[]): void {
+  const seen = new Map<string, Site>();
+  for (const [id, site] of ids) {
+    const twin = seen.get(id);
+    if (!twin) seen.set(id, site);
+    else site.report("duplicate-id", `It has the same id as ${twin.key}, "${id}". Rename, change or remove one.`);
+  }
+}
+
+function sourceRule(source: SourceDraft, hosted: readonly HostedField[]): SourceRule {
+  return {
+    name: source.name,
+    database: source.database?.name ?? "",
+    path: (source.path ?? []).map((segment) =>
+      segment.map((part) => (typeof part === "string" ? part : { name: part.name })),
+    ),
+    check: source.model.check,
+    hosted,
+    places: source.places.map(({ rule }) => rule).sort((a, b) => compare(a.id, b.id)),
+    cascade: source.cascade,
+    functions: source.functions,
+  };
+}
+
+function compare(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}
+
+/** Freezes what was built here. A constant's value is the user's, and stays as it is. */
+function freeze<T>(value: T): T {
+  if (typeof value !== "object" || value === null || Object.isFrozen(value)) return value;
+  Object.freeze(value);
+  if (!("from" in value && value.from === "constant")) Object.values(value).forEach(freeze);
+  return value;
+}

@@ -1,0 +1,20 @@
+import { FireplacesError } from "../errors";
+
+/** One mistake in a config. */
+export interface ConfigIssue {
+  readonly code: string;
+  /** Where it is, such as `sources.tweets.places.cards.path`. Empty for the config as a whole. */
+  readonly key: string;
+  /** The cause and the remedy. */
+  readonly message: string;
+}
+
+/** Every mistake in a config. */
+export class ConfigError extends FireplacesError {
+  override name = "ConfigError";
+
+  constructor(readonly issues: readonly ConfigIssue[]) {
+    const lines = issues.map(({ key, message }) => `\n  ${key || "config"}: ${message}`);
+    super("invalid-config", `The config has ${lines.length} mistake${lines.length === 1 ? "" : "s"}:${lines.join("")}`);
+  }
+}

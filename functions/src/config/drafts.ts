@@ -1,0 +1,54 @@
+import type { NamedDatabase } from "./databases";
+import type { Variable } from "./parse-template";
+import type { RecordModel } from "./record-model";
+import type { Fields, FunctionOptions, PlaceRule, Reading } from "./rules";
+import type { Site } from "./site";
+import type { Template } from "./template";
+
+/*
+ * The parts of a config between being read and becoming rules. Whatever a mistake made unreadable is `undefined`, and
+ * has been reported; the checks that do not need it go on.
+ */
+
+/** What the names in a source's places may refer to. */
+export interface SourceContext {
+  readonly name: string;
+  readonly site: Site;
+  readonly database: NamedDatabase | undefined;
+  readonly path: Template<Variable> | undefined;
+  readonly wildcards: readonly string[];
+  readonly model: RecordModel;
+  /** In the order of the config. */
+  readonly lookups: readonly LookupDraft[];
+  /** The `each` variables of all its places. */
+  readonly elements: ReadonlySet<string>;
+  /** False if a mistake hides some wildcards or lookups, so that an unknown name may be one of them. */
+  readonly complete: boolean;
+}
+
+export interface LookupDraft {
+  readonly name: string;
+  readonly site: Site;
+  /** Of its path, which is the lookup itself in the short form. */
+  readonly pathSite: Site;
+  readonly database: NamedDatabase | undefined;
+  readonly path: Template<Variable> | undefined;
+  readonly properties: Fields | undefined;
+  readonly cascade: boolean;
+}
+
+export interface SourceDraft extends SourceContext {
+  readonly places: readonly PlaceDraft[];
+  readonly cascade: Reading;
+  readonly functions: FunctionOptions;
+}
+
+/** A place whose target is known. */
+export interface PlaceDraft {
+  readonly rule: PlaceRule;
+  readonly site: Site;
+  readonly source: SourceContext;
+  readonly nested: boolean;
+  /** The lookups for which it can tell a missing record from one that lacks the fields it reads. */
+  readonly probes: ReadonlySet<string>;
+}

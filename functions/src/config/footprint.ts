@@ -1,0 +1,46 @@
+import type { PlaceRule } from "./rules";
+import { literal, matchesKey, type Segment, type Template } from "./template";
+
+/** Records, or one field of them. */
+export interface Footprint {
+  readonly path: Template;
+  /** Empty for the whole record. */
+  readonly field: Template;
+}
+
+const PUSHED_KEY: Segment = [{}];
+
+/** All that a place may write. */
+export function footprintOf({ operation, path, field }: PlaceRule): Footprint {
+  return { path: operation === "push" ? [...path, PUSHED_KEY] : path, field: field ?? [] };
+}
+
+/** Whether a write to one may change the other. */
+export function touches(a: Footprint, b: Footprint, nested: boolean): boolean {
+  if (a.path.length === b.path.length) return alongside(a.path, b.path) && alongside(a.field, b.field);
+  return nested && alongside([...a.path, ...a.field], [...b.path, ...b.field]);
+}
+
+/** Where the records of `a` may lie, seen from those of `b`. */
+export function relation(a: Template, b: Template, nested: boolean): "apart" | "same" | "above" | "inside" {
+  if (!alongside(a, b)) return "apart";
+  if (a.length === b.length) return "same";
+  return !nested ? "apart" : a.length < b.length ? "above" : "inside";
+}
+
+/** Whether one may be the other, or the start of it. */
+export function alongside(a: Template, b: Template): boolean {
+  return a.every((segment, at) => at >= b.length || mayCoincide(segment, b[at] as Segment));
+}
+
+function mayCoincide(a: Segment, b: Segment): boolean {
+  const [keyA, keyB] = [literal(a), literal(b)];
+  if (keyA !== null) return matchesKey(b, keyA);
+  if (keyB !== null) return matchesKey(a, keyB);
+  const [startA, startB, endA, endB] = [text(a[0]), text(b[0]), text(a.at(-1)), text(b.at(-1))];
+  return (startA.startsWith(startB) || startB.startsWith(startA)) && (endA.endsWith(endB) || endB.endsWith(endA));
+}
+
+function text(part: unknown): string {
+  return typeof part === "string" ? part : "";
+}

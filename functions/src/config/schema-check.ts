@@ -1,0 +1,57 @@
+import type { Checked } from "./rules";
+
+interface Parsed {
+  readonly success: boolean;
+  readonly data?: unknown;
+  readonly error?: { readonly issues: readonly { path: readonly PropertyKey[]; code: string; message: string }[] };
+}
+
+interface Payload {
+  readonly value: unknown;
+  readonly issues: unknown[];
+}
+
+/** A zod schema, by what is used of it, so that it may come from any copy of zod 3 or 4. */
+export interface RecordSchema {
+  safeParse(record: unknown): Parsed;
+  safeParseAsync(record: unknown): Promise<Parsed>;
+  readonly _zod?: { run(payload: Payload, context: { async: true }): Payload | Promise<Payload> };
+}
+
+/**
+ * Trying `safeParse` first would abandon the promise of an async refinement, whose rejection then ends the process.
+ * zod 4's `run` gives a promise only when it meets one. Its issues lack messages, so a failure is parsed again.
+ */
+export function schemaCheck(schema: RecordSchema): (record: unknown) => Checked | Promise<Checked> {
+  const later = async (record: unknown, started?: Promise<Payload>): Promise<Checked> => {
+    try {
+      const result = await started;
+      return result?.issues.length === 0 ? { record: result.value } : checked(await schema.safeParseAsync(record));
+    } catch (error) {
+      return threw(error);
+    }
+  };
+  return (record) => {
+    if (!schema._zod) return later(record);
+    try {
+      const result = schema._zod.run({ value: record, issues: [] }, { async: true });
+      if (result instanceof Promise) return later(record, result);
+      return result.issues.length === 0 ? { record: result.value } : checked(schema.safeParse(record));
+    } catch (error) {
+      return threw(error);
+    }
+  };
+}
+
+function checked({ data, error }: Parsed): Checked {
+  if (!error) return { record: data };
+  return {
+    issues: error.issues.map(({ path, code, message }) => ({ field: path.map(String).join("."), code, message })),
+  };
+}
+
+/** The error's own message may quote the record. */
+function threw(error: unknown): Checked {
+  const message = `The schema threw ${error instanceof Error ? error.name : "a value"}`;
+  return { issues: [{ field: "", code: "schema_threw", message }] };
+}

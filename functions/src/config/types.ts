@@ -1,0 +1,1 @@
+export type Config = { readonly sources: Readonly<Record<string, object>> };

@@ -1,0 +1,8 @@
+export type { Config } from "./config/types";
+export { ConfigError, type ConfigIssue } from "./config/config-error";
+export { defineConfig, source } from "./config/define-config";
+export type { FunctionsConfig } from "./config/function-options";
+export type { ErrorInfo, Hooks, InvalidInfo, WriteInfo } from "./config/hooks";
+export { FireplacesError } from "./errors";
+export { firestore } from "./stores/firestore/firestore";
+export { realtime } from "./stores/realtime/realtime";
