@@ -1,0 +1,156 @@
+import { ConflictError } from "../../errors";
+import type { StoreContext } from "../database";
+import type { Cell, Change, Ledger, Operation, Page, Row, Snapshot, Store, StoredRecord } from "../store";
+import { sameCell } from "./cells";
+import type { Document, DocumentClient } from "./document-client";
+import { Layout } from "./layout";
+import { decodeHead } from "./ledger-format";
+import { mergeWrites } from "./merge-writes";
+import { pathProblem } from "./names";
+import { matches, type Pattern, scopeOf } from "./pattern";
+import { readLedger } from "./read-ledger";
+import { rowOf } from "./rows";
+import { writeLedger } from "./write-ledger";
+
+const TIDYING_BYTES_PER_COMMIT = 1_000_000;
+const LEDGER_PAGES_PER_SCAN = 64;
+
+/** The store for Firestore and for its twin. Preconditions guard every commit, so it takes no lock on a read. */
+export class FirestoreStore implements Store {
+  readonly guarded = true;
+  readonly limits = { writes: 500, bytes: 4_000_000 };
+  private readonly layout: Layout;
+
+  constructor(
+    private readonly client: DocumentClient,
+    context: StoreContext,
+  ) {
+    this.layout = new Layout(context);
+  }
+
+  async read(paths: readonly string[]): Promise<(Snapshot | undefined)[]> {
+    // One impossible path would fail the whole request, and no document lies there anyway.
+    const possible = paths.filter((path) => !pathProblem(path));
+    const documents = possible.length > 0 ? await this.client.get(possible) : [];
+    let at = 0;
+    return paths.map((path) => {
+      const document = path === possible[at] ? documents[at++] : undefined;
+      return document && this.snapshotOf(document);
+    });
+  }
+
+  async readLedgers(records: readonly string[]): Promise<Ledger[]> {
+    if (records.length === 0) return [];
+    const heads = await this.client.get(records.map((record) => this.layout.head(record)));
+    return Promise.all(
+      records.map(async (record, at) => {
+        const head = heads[at];
+        return head ? readLedger(this.client, this.layout, head, decodeHead(head)) : { record, entries: new Map() };
+      }),
+    );
+  }
+
+  async readRows(shelf: string, range: { prefix?: string; after?: string; limit: number }): Promise<Row[]> {
+    const { prefix = "", after = "", limit } = range;
+    const under = this.layout.shelf(shelf);
+    // DEL sorts after every character that a key may hold.
+    const end = `${prefix}\x7f`;
+    if (after >= end) return [];
+    const before = prefix ? `${under}/${end}` : undefined;
+    let start = prefix > after ? { from: `${under}/${prefix}` } : { after: after ? `${under}/${after}` : undefined };
+    const rows: Row[] = [];
+    while (rows.length < limit) {
+      const { items, next } = await this.client.query({ under, ...start, before, limit: limit - rows.length });
+      for (const item of items) rows.push(rowOf(item));
+      if (next === undefined) break;
+      start = { after: next };
+    }
+    return rows;
+  }
+
+  async commit(changes: readonly Change[]): Promise<unknown[]> {
+    if (changes.length === 0) return [];
+    const budget = { bytes: TIDYING_BYTES_PER_COMMIT };
+    const ledgers = changes.map((change) => writeLedger(this.layout, change, budget));
+    const times = await this.client.commit([
+      ...ledgers.map(({ head }) => head),
+      ...ledgers.flatMap(({ pages }) => pages),
+      ...mergeWrites(this.layout, changes),
+    ]);
+    return ledgers.map(({ state }, at) => state && { ...state, updated: times[at] });
+  }
+
+  async swapEntry(record: string, key: string, expected: Cell | undefined, next: Cell | undefined): Promise<boolean> {
+    const operations: Operation[] = [
+      { type: "entry", key, cell: undefined },
+      { type: "entry", key, cell: next },
+    ];
+    // A conflict may come from another entry. Each one means that some writer got through, so the loop cannot livelock.
+    for (;;) {
+      const [{ entries, version }] = (await this.readLedgers([record])) as [Ledger];
+      if (!sameCell(entries.get(key), expected)) return false;
+      if (await lands(this.commit([{ record, version, operations }]))) return true;
+    }
+  }
+
+  async removeRowIf(shelf: string, expected: Row): Promise<boolean> {
+    const path = `${this.layout.shelf(shelf)}/${expected.key}`;
+    for (;;) {
+      const [row] = await this.client.get([path]);
+      if (!row || !sameCell(rowOf(row), expected)) return false;
+      if (await lands(this.client.commit([{ type: "delete", path, precondition: row.updated }]))) return true;
+    }
+  }
+
+  async removeIf(path: string, { version }: Snapshot): Promise<boolean> {
+    // Without a version, the delete would have no precondition at all.
+    if (typeof version !== "number") return false;
+    return lands(this.client.commit([{ type: "delete", path, precondition: version }]));
+  }
+
+  async scan(pattern: Pattern, after: string | undefined, limit: number): Promise<Page<StoredRecord>> {
+    if (!pattern.includes(null)) {
+      const path = pattern.join("/");
+      const [snapshot] = after === undefined ? await this.read([path]) : [];
+      return { items: snapshot ? [{ path, snapshot }] : [] };
+    }
+    const page = await this.client.query({ ...scopeOf(pattern), after, limit });
+    const found = page.items.filter(({ path }) => matches(pattern, path) && !this.layout.holds(path));
+    return { ...page, items: found.map((document) => ({ path: document.path, snapshot: this.snapshotOf(document) })) };
+  }
+
+  async scanLedgers(after: string | undefined, limit: number): Promise<Page<Ledger>> {
+    const heads = await this.client.query({ under: this.layout.ledgers, after, limit });
+    const reads: Promise<Ledger>[] = [];
+    let { next } = heads;
+    let pages = 0;
+    for (const [document, head] of heads.items.map((item) => [item, decodeHead(item)] as const)) {
+      reads.push(readLedger(this.client, this.layout, document, head));
+      pages += head.pages.length;
+      if (pages >= LEDGER_PAGES_PER_SCAN) {
+        next = document.path;
+        break;
+      }
+    }
+    const items = (await Promise.all(reads)).filter(({ entries }) => entries.size > 0);
+    return next === undefined ? { items } : { items, next };
+  }
+
+  close(): Promise<void> {
+    return this.client.close();
+  }
+
+  private snapshotOf({ fields, created, updated }: Document): Snapshot {
+    return { value: this.client.present(fields), created, version: updated };
+  }
+}
+
+async function lands(commit: Promise<unknown>): Promise<boolean> {
+  try {
+    await commit;
+    return true;
+  } catch (error) {
+    if (error instanceof ConflictError) return false;
+    throw error;
+  }
+}

@@ -1,0 +1,52 @@
+import { FireplacesError } from "../../errors";
+import { isMap } from "../../values/value";
+import type { Database } from "../database";
+import { firestoreDialect } from "./dialect";
+import { FirestoreStore } from "./firestore-store";
+import { SdkClient } from "./sdk-client";
+
+const DEFAULT_DATABASE = "(default)";
+
+export interface FirestoreOptions {
+  /** The id of a named database. Default: `(default)`. */
+  readonly database?: string;
+}
+
+export interface FirestoreDatabase extends Database {
+  readonly kind: "firestore";
+  /** The database's id, which is `(default)` unless one was named. */
+  readonly database: string;
+}
+
+/** Names a Firestore database of the project. It connects on first use. */
+export function firestore(options: FirestoreOptions = {}): FirestoreDatabase {
+  const database = databaseId(options);
+  return {
+    kind: "firestore",
+    identity: database,
+    database,
+    dialect: firestoreDialect,
+    open: (context) => new FirestoreStore(new SdkClient(database), context),
+  };
+}
+
+function databaseId(options: unknown): string {
+  if (!isMap(options)) throw invalid('the options must be an object, such as { database: "archive" }.');
+  const unknown = Object.keys(options).filter((key) => key !== "database");
+  if (unknown.length > 0) {
+    throw invalid(`unknown option ${unknown.map((key) => JSON.stringify(key)).join(", ")}. Did you mean "database"?`);
+  }
+  const { database = DEFAULT_DATABASE } = options;
+  // Google also wants 4 to 63 characters. The emulator does not, so a short id is left for the server to judge.
+  if (typeof database === "string" && (database === DEFAULT_DATABASE || /^[a-z][a-z0-9-]{0,62}$/.test(database))) {
+    return database;
+  }
+  throw invalid(
+    '"database" must be a database id: up to 63 lower-case letters, digits and hyphens, starting with a letter. ' +
+      "Leave it out for the default database.",
+  );
+}
+
+function invalid(reason: string): FireplacesError {
+  return new FireplacesError("invalid-config", `firestore(): ${reason}`);
+}

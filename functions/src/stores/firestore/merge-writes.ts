@@ -1,0 +1,49 @@
+import { ConflictError } from "../../errors";
+import { isMap, type Value, type ValueMap } from "../../values/value";
+import type { Cell, Change, Target } from "../store";
+import { cellOf } from "./cells";
+import type { FieldWrite, Write } from "./document-client";
+import type { Layout } from "./layout";
+import { rowWrite } from "./rows";
+import { isWithin, withField } from "./with-field";
+
+/** One write for each document that the copies and rows touch, with the effect of the operations in their order. */
+export function mergeWrites(layout: Layout, changes: readonly Change[]): Write[] {
+  const copies = new Map<string, Write>();
+  const rows = new Map<string, { cell: Cell | undefined; replace: boolean }>();
+  for (const { operations } of changes) {
+    for (const operation of operations) {
+      if (operation.type === "copy") {
+        const { target, value } = operation;
+        copies.set(target.path, mergeCopy(copies.get(target.path), target, value));
+      } else if (operation.type === "row") {
+        const path = `${layout.shelf(operation.shelf)}/${operation.key}`;
+        const earlier = rows.get(path);
+        const cell = operation.cell && cellOf(operation.cell.text, earlier?.cell?.amounts, operation.cell.amounts);
+        rows.set(path, { cell, replace: !cell || (earlier?.replace ?? false) });
+      }
+    }
+  }
+  return [...copies.values(), ...Array.from(rows, ([path, { cell, replace }]) => rowWrite(path, cell, replace))];
+}
+
+function mergeCopy(earlier: Write | undefined, { path, field }: Target, value: Value | undefined): Write {
+  if (!field?.length) {
+    const precondition = earlier?.precondition;
+    if (value === undefined) return { type: "delete", path, precondition };
+    return { type: "set", path, precondition, fields: value as ValueMap };
+  }
+  if (earlier?.type === "delete") throw new ConflictError();
+  if (earlier?.type === "set") return { ...earlier, fields: withField(earlier.fields, { field, value }) };
+  return { type: "patch", path, precondition: "present", fields: mergeField(earlier?.fields ?? [], { field, value }) };
+}
+
+function mergeField(writes: readonly FieldWrite[], write: FieldWrite): readonly FieldWrite[] {
+  const others = writes.filter(({ field }) => !isWithin(field, write.field));
+  const outer = others.find(({ field }) => isWithin(write.field, field));
+  if (!outer) return [...others, write];
+  if (!isMap(outer.value) && write.value === undefined) return others;
+  const inner = { field: write.field.slice(outer.field.length), value: write.value };
+  const value = withField(isMap(outer.value) ? outer.value : {}, inner);
+  return others.map((other) => (other === outer ? { field: outer.field, value } : other));
+}

@@ -1,0 +1,46 @@
+const MAX_NAME_BYTES = 1500;
+const MAX_PATH_BYTES = 6 * 1024;
+const MAX_SEGMENTS = 200;
+
+/** The rules that ids and field names share, worded to follow "an id" or "a field name". */
+export function nameProblem(name: string): string | undefined {
+  if (name === "") return "cannot be empty";
+  if (name.length >= 4 && name.startsWith("__") && name.endsWith("__")) {
+    return "cannot both start and end with two underscores";
+  }
+  if (/\p{Surrogate}/u.test(name)) return "cannot hold half of a surrogate pair";
+  if (Buffer.byteLength(name) > MAX_NAME_BYTES) return `cannot be longer than ${MAX_NAME_BYTES} bytes`;
+  return undefined;
+}
+
+export function idProblem(id: string): string | undefined {
+  if (id === "." || id === "..") return "a Firestore id cannot be one dot or two";
+  const problem = id.includes("/") ? "cannot hold a slash" : nameProblem(id);
+  return problem && `a Firestore id ${problem}`;
+}
+
+export function depthProblem(depth: number): string | undefined {
+  if (depth === 0 || depth % 2 === 1) {
+    return "a Firestore document has an even number of segments (collection/id), so add or remove one";
+  }
+  return depth > MAX_SEGMENTS ? "Firestore nests collections at most 100 deep" : undefined;
+}
+
+/** By Firestore's size rule: each id and one byte, plus 16. */
+export function pathSize(path: string): number {
+  return Buffer.byteLength(path) + 17;
+}
+
+export function lengthProblem(path: string): string | undefined {
+  return pathSize(path) > MAX_PATH_BYTES ? "a Firestore document's name cannot be longer than 6 KiB" : undefined;
+}
+
+/** Why no document can lie at `path`, if none can. */
+export function pathProblem(path: string): string | undefined {
+  const ids = path.split("/");
+  for (const id of ids) {
+    const problem = idProblem(id);
+    if (problem) return problem;
+  }
+  return depthProblem(ids.length) ?? lengthProblem(path);
+}

@@ -1,0 +1,129 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { ValueMap } from "../../values/value";
+import type { Page } from "../store";
+import { Connection } from "./connection";
+import type { Document, DocumentClient, Query, Write } from "./document-client";
+import { present } from "./present";
+import { callError, commitError, statusOf } from "./sdk-errors";
+import { checkRequestSize, documentSize } from "./size";
+import { queryRequest, wireWrite } from "./wire-requests";
+import { decodeFields, decodeTime, type WireFields, type WireTime } from "./wire-values";
+
+interface WireDocument {
+  name: string;
+  fields?: WireFields;
+  createTime: WireTime;
+  updateTime: WireTime;
+}
+
+interface CommitResponse {
+  writeResults: { updateTime?: WireTime | null }[];
+  commitTime: WireTime;
+}
+
+const PATIENCE_MS = 10_000;
+/** With the longest names, this many still make a request of under 10 MiB. */
+const NAMES_PER_GET = 1000;
+const PAGE_BYTES = 16 * 1024 * 1024;
+const READ_AGAIN = ["UNAVAILABLE", "RESOURCE_EXHAUSTED", "INTERNAL", "ABORTED"];
+/** Contention, after which nothing was written. Any other failed commit may have landed, so it is not sent again. */
+const COMMIT_AGAIN = ["ABORTED"];
+
+/** Firestore itself, or its emulator. It connects on first use. */
+export class SdkClient implements DocumentClient {
+  private connecting: Promise<Connection> | undefined;
+  private connection: Connection | undefined;
+
+  constructor(
+    private readonly database: string,
+    private readonly patienceMs = PATIENCE_MS,
+  ) {}
+
+  async get(paths: readonly string[]): Promise<(Document | undefined)[]> {
+    const found = new Map<string, Document>();
+    const distinct = [...new Set(paths)];
+    for (let at = 0; at < distinct.length; at += NAMES_PER_GET) {
+      const documents = await this.attempt(READ_AGAIN, callError, async (connection, leftMs) => {
+        const names = distinct.slice(at, at + NAMES_PER_GET).map((path) => `${connection.name}/documents/${path}`);
+        const items: Document[] = [];
+        const request = { database: connection.name, documents: names };
+        await connection.read("batchGetDocuments", request, leftMs, (message: { found?: WireDocument | null }) => {
+          if (message.found) items.push(documentOf(message.found));
+          return true;
+        });
+        return items;
+      });
+      for (const document of documents) found.set(document.path, document);
+    }
+    return paths.map((path) => found.get(path));
+  }
+
+  query(query: Query): Promise<Page<Document>> {
+    return this.attempt(READ_AGAIN, callError, async (connection, leftMs) => {
+      const items: Document[] = [];
+      let bytes = 0;
+      const request = queryRequest(`${connection.name}/documents`, query);
+      await connection.read("runQuery", request, leftMs, (message: { document?: WireDocument | null }) => {
+        if (!message.document) return true;
+        const document = documentOf(message.document);
+        items.push(document);
+        bytes += documentSize(document.path, document.fields);
+        return bytes < PAGE_BYTES;
+      });
+      return items.length >= query.limit || bytes >= PAGE_BYTES ? { items, next: items.at(-1)?.path } : { items };
+    });
+  }
+
+  async commit(writes: readonly Write[]): Promise<number[]> {
+    checkRequestSize(writes);
+    const { writeResults, commitTime } = await this.attempt(COMMIT_AGAIN, commitError, (connection) =>
+      connection.commit<CommitResponse>(writes.map((write) => wireWrite(`${connection.name}/documents`, write))),
+    );
+    return writeResults.map(({ updateTime }) => decodeTime(updateTime ?? commitTime));
+  }
+
+  present(fields: ValueMap): unknown {
+    return present(fields, this.connection);
+  }
+
+  async close(): Promise<void> {
+    const { connecting } = this;
+    this.connecting = undefined;
+    // Whoever asked for a connection that failed has had its error.
+    const connection = await connecting?.catch(() => undefined);
+    await connection?.close();
+  }
+
+  private async connect(): Promise<Connection> {
+    const connecting = (this.connecting ??= Connection.open(this.database));
+    try {
+      return (this.connection = await connecting);
+    } catch (error) {
+      if (this.connecting === connecting) this.connecting = undefined;
+      throw callError(error, this.database);
+    }
+  }
+
+  private async attempt<T>(
+    again: readonly string[],
+    explain: (error: unknown, database: string) => Error,
+    call: (connection: Connection, leftMs: number) => Promise<T>,
+  ): Promise<T> {
+    const connection = await this.connect();
+    const deadline = performance.now() + this.patienceMs;
+    for (let pauseMs = 100; ; pauseMs *= 2) {
+      try {
+        return await call(connection, Math.max(deadline - performance.now(), this.patienceMs / 2));
+      } catch (error) {
+        const passing = again.includes(statusOf(error) ?? "");
+        if (!passing || performance.now() + pauseMs > deadline) throw explain(error, this.database);
+        await sleep(pauseMs * (0.5 + Math.random() / 2));
+      }
+    }
+  }
+}
+
+function documentOf({ name, fields, createTime, updateTime }: WireDocument): Document {
+  const path = name.split("/").slice(5).join("/");
+  return { path, fields: decodeFields(fields), created: decodeTime(createTime), updated: decodeTime(updateTime) };
+}

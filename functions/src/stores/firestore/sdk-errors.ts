@@ -1,0 +1,75 @@
+import { ConflictError, FireplacesError, RefusedError } from "../../errors";
+
+/** gRPC's status codes, by number. */
+const STATUSES = [
+  ...["OK", "CANCELLED", "UNKNOWN", "INVALID_ARGUMENT", "DEADLINE_EXCEEDED", "NOT_FOUND", "ALREADY_EXISTS"],
+  ...["PERMISSION_DENIED", "RESOURCE_EXHAUSTED", "FAILED_PRECONDITION", "ABORTED", "OUT_OF_RANGE", "UNIMPLEMENTED"],
+  ...["INTERNAL", "UNAVAILABLE", "DATA_LOSS", "UNAUTHENTICATED"],
+];
+
+/** What the authentication library says, with no status of its own, when it has no credentials that work. */
+const NO_CREDENTIALS =
+  /default credentials|GOOGLE_APPLICATION_CREDENTIALS|does not exist, or it is not a file|invalid_grant|invalid_rapt|Must initialize the SDK with a certificate/i;
+
+/** The server's words may quote a value, so they only choose among these. */
+const REFUSALS: readonly (readonly [RegExp, string])[] = [
+  [/index entries/i, "a document would have over 40,000 index entries; exempt its large fields from indexing"],
+  [/payload size|transaction too big/i, "the request is too large"],
+  [/maximum allowed size|longer than 1048/i, "a document would be over 1 MiB"],
+];
+
+export function statusOf(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | undefined)?.code;
+  return typeof code === "number" ? STATUSES[code] : undefined;
+}
+
+export function commitError(error: unknown, database: string): Error {
+  const status = statusOf(error);
+  if (status === "FAILED_PRECONDITION" || status === "ALREADY_EXISTS" || status === "NOT_FOUND") {
+    return new ConflictError();
+  }
+  if (status !== "INVALID_ARGUMENT") return callError(error, database);
+  const reason = REFUSALS.find(([words]) => words.test(String(error)))?.[1] ?? "a path or value breaks its rules";
+  return new RefusedError(`Firestore refused the write: ${reason}.`);
+}
+
+/** An error with the cause and the remedy, for any failure but a commit's conflict or refusal. */
+export function callError(cause: unknown, database: string): Error {
+  if (cause instanceof FireplacesError) return cause;
+  const status = statusOf(cause);
+  const name = `the Firestore database "${database}"`;
+  const fail = (code: string, message: string): Error => new FireplacesError(code, message, { cause });
+  if (status === "UNAUTHENTICATED" || NO_CREDENTIALS.test(String(cause))) {
+    return fail(
+      "no-credentials",
+      `There are no working credentials for ${name}. Run "gcloud auth application-default login", ` +
+        "or set GOOGLE_APPLICATION_CREDENTIALS to a service account's key file.",
+    );
+  }
+  if (/detect a Project Id/i.test(String(cause))) return noProject();
+  switch (status) {
+    case "PERMISSION_DENIED":
+      return fail(
+        "permission-denied",
+        `Permission to use ${name} was denied. Check the project and that its Firestore API is enabled, ` +
+          "and grant the account the role roles/datastore.user.",
+      );
+    case "NOT_FOUND":
+      return fail("no-database", `The project does not have ${name}. Create it, or correct firestore({ database }).`);
+    case "UNAVAILABLE":
+    case "DEADLINE_EXCEEDED": {
+      const emulator = process.env.FIRESTORE_EMULATOR_HOST;
+      const remedy = emulator ? `Check that the emulator is running at ${emulator}.` : "Check the network.";
+      return fail("unreachable", `No answer came from ${name}. ${remedy}`);
+    }
+    default:
+      return fail("store-failed", `A call to ${name} failed${status ? ` with ${status}` : ""}.`);
+  }
+}
+
+export function noProject(): FireplacesError {
+  return new FireplacesError(
+    "no-project",
+    "No project is set for Firestore. Pass --project, set GCLOUD_PROJECT, or give initializeApp a projectId.",
+  );
+}
