@@ -54,6 +54,9 @@ export async function startCli(
       DATABASE_URL: JSON.parse(env.FIREBASE_CONFIG).databaseURL,
       // Keeps the CLI from fetching its message of the day.
       CI: "true",
+      // It also has npm look up the newest firebase-functions, and waits ten seconds for the answer.
+      npm_config_offline: "true",
+      npm_config_update_notifier: "false",
       // No login of the user's is seen, and no other emulator suite either.
       HOME: scratch,
       XDG_CONFIG_HOME: scratch,
