@@ -2,6 +2,34 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import ts from "typescript-eslint";
 
+const SDK = "^(firebase|@firebase|@google-cloud)";
+const DRIVERS = ["cli", "http", "triggers", "testing", "runtime", "functions", "index"];
+const ANY_STORE_BUT = (...allowed) => `stores.(?!(${allowed.join("|")})$).*`;
+
+/** Keeps the files from importing these parts of functions/src and, if they are `pure`, any SDK. */
+function layer(files, parts, { pure = false } = {}) {
+  const patterns = [
+    {
+      regex: `^(\\.\\./)+(${parts.join("|")})(/|$)`,
+      message: "Imports point one way: drivers, engine, config and the Store interface, values and errors.",
+    },
+    { regex: "^fireplaces(/|$)", message: "Import the file itself." },
+  ];
+  const noSdk = "This layer loads no SDK.";
+  if (pure) patterns.push({ regex: SDK, allowTypeImports: true, message: noSdk });
+  const lateImports = ["CallExpression[callee.name='require']", "ImportExpression"].map((load) => ({
+    selector: `${load} > Literal[value=/${SDK}|^\\./]`,
+    message: `${noSdk} It imports its own files at the top, where their direction is checked.`,
+  }));
+  return {
+    files: files.map((file) => `functions/src/${file}`),
+    rules: {
+      "@typescript-eslint/no-restricted-imports": ["error", { patterns }],
+      "no-restricted-syntax": ["error", ...(pure ? lateImports : [])],
+    },
+  };
+}
+
 export default defineConfig(
   { ignores: ["dist", "functions/lib", "**/node_modules"] },
   js.configs.recommended,
@@ -15,6 +43,23 @@ export default defineConfig(
       "@typescript-eslint/no-require-imports": "off",
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "@typescript-eslint/consistent-type-imports": "error",
+    },
+  },
+  layer(["runtime/**"], ["cli", "http", "triggers", "testing", "functions", "index"]),
+  layer(["engine/**"], [...DRIVERS, ANY_STORE_BUT("store", "database")], { pure: true }),
+  // A config with no `databases` gets `realtime()`.
+  layer(["config/**"], [...DRIVERS, "engine", ANY_STORE_BUT("store", "database", "realtime.realtime")], { pure: true }),
+  layer(["stores/**"], [...DRIVERS, "engine", "config"]),
+  layer(["values/**"], [...DRIVERS, "engine", "config", "stores"]),
+  {
+    files: ["functions/src/errors.ts", "functions/src/stores/{store,database}.ts"],
+    rules: {
+      "@typescript-eslint/no-restricted-imports": [
+        "error",
+        {
+          patterns: [{ regex: "^(?!\\.\\./(values/|errors$)|\\./store$)", message: "Every layer imports this file." }],
+        },
+      ],
     },
   },
 );
