@@ -48,5 +48,5 @@ function databaseId(options: unknown): string {
 }
 
 function invalid(reason: string): FireplacesError {
-  return new FireplacesError("invalid-config", `firestore(): ${reason}`);
+  return new FireplacesError("bad-option", `firestore(): ${reason}`);
 }

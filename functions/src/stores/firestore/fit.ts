@@ -1,5 +1,6 @@
 import { UnfitError } from "../../errors";
-import { Instant, isMap, Point, Reference, type Value, type ValueMap, Vector } from "../../values/value";
+import type { Reference} from "../../values/value";
+import { Instant, isMap, Point, type Value, type ValueMap, Vector } from "../../values/value";
 import type { Target } from "../store";
 import { nameProblem, pathProblem } from "./names";
 import { documentSize, MAX_DOCUMENT_BYTES } from "./size";

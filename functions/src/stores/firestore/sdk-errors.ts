@@ -14,7 +14,7 @@ const NO_CREDENTIALS =
 /** The server's words may quote a value, so they only choose among these. */
 const REFUSALS: readonly (readonly [RegExp, string])[] = [
   [/index entries/i, "a document would have over 40,000 index entries; exempt its large fields from indexing"],
-  [/payload size|transaction too big/i, "the request is too large"],
+  [/payload size|larger than max|transaction too big/i, "the request is too large"],
   [/maximum allowed size|longer than 1048/i, "a document would be over 1 MiB"],
 ];
 
@@ -28,7 +28,9 @@ export function commitError(error: unknown, database: string): Error {
   if (status === "FAILED_PRECONDITION" || status === "ALREADY_EXISTS" || status === "NOT_FOUND") {
     return new ConflictError();
   }
-  if (status !== "INVALID_ARGUMENT") return callError(error, database);
+  // gRPC itself turns down a message that is too long, with the status that otherwise means a spent quota.
+  const tooLong = status === "RESOURCE_EXHAUSTED" && /larger than max/.test(String(error));
+  if (status !== "INVALID_ARGUMENT" && !tooLong) return callError(error, database);
   const reason = REFUSALS.find(([words]) => words.test(String(error)))?.[1] ?? "a path or value breaks its rules";
   return new RefusedError(`Firestore refused the write: ${reason}.`);
 }
