@@ -54,16 +54,15 @@ describe("Firestore ledgers, on the twin", () => {
   });
 
   it("are of one moment though a commit replaces the pages during the read", async () => {
-    let interrupt;
     let reads = 0;
     const gate = async (call, run) => {
-      if (interrupt && !call.write && ++reads === 2) await interrupt();
+      // The reads are the writer's, the reader's of the head, and then the reader's of the pages.
+      if (!call.write && ++reads === 3) await store.commit([{ record: "r", version, operations: fill("b") }]);
       return run();
     };
     const store = new MemoryFirestore({ gate }).open(CONTEXT);
     const fill = (letter) => range(1000).map((n) => entry(`k${n}`, letter.repeat(400)));
     const [version] = await write(store, fill("a"));
-    interrupt = () => store.commit([{ record: "r", version, operations: fill("b") }]);
     const [ledger] = await store.readLedgers(["r"]);
     assert.deepEqual([ledger.entries.size, new Set(texts(ledger).values())], [1000, new Set(["b".repeat(400)])]);
   });
