@@ -1,0 +1,19 @@
+import { encodeKey } from "../../keys";
+import type { Dialect } from "../database";
+import type { Target } from "../store";
+import { fit } from "./fit";
+import { depthProblem, keyProblem, pathProblem } from "./tree-keys";
+
+export const realtimeDialect: Dialect = {
+  nested: true,
+  keepsCreationTime: false,
+  encodeKey: (text) => encodeKey(text, "realtime"),
+  keyProblem,
+  depthProblem,
+  targetProblem: (target) => pathProblem(keysOf(target)),
+  fit: (value, target) => fit(value, keysOf(target)),
+};
+
+function keysOf({ path, field = [] }: Target): string[] {
+  return [...path.split("/"), ...field];
+}

@@ -1,0 +1,31 @@
+import { FireplacesError, RefusedError } from "../../errors";
+
+const REFUSALS = {
+  TOO_MANY_TRIGGERS: "it would trigger more than 500 functions",
+  TRIGGER_PAYLOAD_TOO_LARGE: "it touches a node that has a trigger, and whose event would be over 1 MB",
+  WRITE_TOO_BIG: "it writes or deletes too much at once",
+  INVALID_DATA: "a key or a value is not allowed",
+};
+
+export function refusal(code: keyof typeof REFUSALS): RefusedError {
+  return new RefusedError(`Realtime Database refused a write (${code}): ${REFUSALS[code]}.`);
+}
+
+/** Our error for one from the SDK or the server. Theirs may quote a value, so only its leading code is kept. */
+export function faultOf(error: unknown, instance: string): FireplacesError {
+  if (error instanceof FireplacesError) return error;
+  const message = error instanceof Error ? error.message : String(error);
+  const code = /^(?:Error: )?(\w+)(?::|$)/.exec(message)?.[1]?.toUpperCase();
+  if (code && Object.hasOwn(REFUSALS, code)) return refusal(code as keyof typeof REFUSALS);
+  if (/permission.denied|unauthorized/i.test(message)) {
+    return new FireplacesError(
+      "permission-denied",
+      `The Realtime Database ${instance} denied access. Check that these credentials belong to its project, ` +
+        "and have the role Firebase Realtime Database Admin.",
+    );
+  }
+  return new FireplacesError(
+    "store-fault",
+    `A call to the Realtime Database ${instance} failed (${code ?? "no code"}).`,
+  );
+}

@@ -1,0 +1,82 @@
+import { FireplacesError } from "../../errors";
+import { decodeKey, encodeKey } from "../../keys";
+import { digest } from "../../values/serialize";
+import { isMap, type Json } from "../../values/value";
+import type { StoreContext } from "../database";
+import type { Cell } from "../store";
+import { pathProblem } from "./tree-keys";
+
+// These three leave room in a path for a key of 540 characters and an amount's name of 30.
+const MAX_INDEX_BYTES = 100;
+const MAX_SCOPE_LENGTH = 16;
+const MAX_RECORD_KEY_BYTES = 64;
+/** No escaped name starts so. */
+const DIGESTED = "%~";
+
+/** Where a cell lies. Under a digest, it also carries its record's escaped name. */
+export interface CellAddress {
+  readonly path: string;
+  readonly name?: string;
+}
+
+/** Version 1 of the index's format. A cell is `{ t: text, n: name, a<amount's name>: number }`. */
+export class IndexLayout {
+  readonly records: string;
+  private readonly shelves: string;
+
+  constructor({ index, scope }: StoreContext) {
+    const short = scope && scope.length > MAX_SCOPE_LENGTH ? digest(scope) : scope;
+    const root = `${index}/${short ? `v1-${short}` : "v1"}`;
+    const problem =
+      Buffer.byteLength(index) > MAX_INDEX_BYTES
+        ? `its path is over ${MAX_INDEX_BYTES} bytes long`
+        : pathProblem(`${root}/records/record/key/t`.split("/"));
+    if (problem) throw new FireplacesError("bad-config", `The index cannot lie at "${index}": ${problem}.`);
+    this.records = `${root}/records`;
+    this.shelves = `${root}/shelves`;
+  }
+
+  ledger(record: string): CellAddress {
+    const name = encodeKey(record);
+    if (name !== "" && Buffer.byteLength(name) <= MAX_RECORD_KEY_BYTES) return { path: `${this.records}/${name}` };
+    return { path: `${this.records}/${DIGESTED}${digest(name)}`, name };
+  }
+
+  shelf(shelf: string): CellAddress {
+    return { path: `${this.shelves}/${digest(encodeKey(shelf))}` };
+  }
+}
+
+/** The record that a child of `records` is the ledger of. */
+export function recordOf(key: string, ledger: Json): string | undefined {
+  if (!key.startsWith(DIGESTED)) return decodeKey(key);
+  for (const cell of Object.values(ledger ?? {})) {
+    if (isMap(cell) && typeof cell.n === "string") return decodeKey(cell.n);
+  }
+  return undefined;
+}
+
+export function packCell({ text, amounts = {} }: Cell, name: string | undefined): Record<string, string | number> {
+  const node: Record<string, string | number> = { t: text };
+  if (name !== undefined) node.n = name;
+  for (const [key, amount] of Object.entries(amounts)) if (amount !== 0) node[`a${key}`] = amount;
+  return node;
+}
+
+/** Amounts at zero are left out. */
+export function unpackCell(node: Json): Cell | undefined {
+  if (!isMap(node) || typeof node.t !== "string") return undefined;
+  let amounts: Record<string, number> | undefined;
+  for (const [key, amount] of Object.entries(node)) {
+    if (typeof amount === "number" && amount !== 0) (amounts ??= {})[key.slice(1)] = amount;
+  }
+  return amounts ? { text: node.t, amounts } : { text: node.t };
+}
+
+export function holdsCell(node: Json, expected: Cell | undefined): boolean {
+  const cell = unpackCell(node);
+  if (!cell || !expected) return cell === expected;
+  const held = packCell(cell, undefined);
+  const wanted = Object.entries(packCell(expected, undefined));
+  return wanted.length === Object.keys(held).length && wanted.every(([key, value]) => held[key] === value);
+}

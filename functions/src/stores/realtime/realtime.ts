@@ -1,0 +1,67 @@
+import { FireplacesError } from "../../errors";
+import { isMap } from "../../values/value";
+import type { Database } from "../database";
+import { AdminClient } from "./admin-client";
+import { realtimeDialect } from "./dialect";
+import { NAME, parseUrl, type RealtimeOptions } from "./location";
+import { TreeStore } from "./tree-store";
+
+export type { RealtimeOptions };
+
+/** `instance` and `region` are filled in from `url`. Without either name, it is the project's default instance. */
+export interface RealtimeDatabase extends Database, RealtimeOptions {
+  readonly kind: "realtime";
+}
+
+const KEYS = ["instance", "url", "region"];
+
+/** Names a Realtime Database. It connects on first use. */
+export function realtime(options: RealtimeOptions = {}): RealtimeDatabase {
+  const problems = isMap(options) ? problemsOf(options) : ['it takes an object, such as { instance: "my-shard" }'];
+  if (problems.length > 0) throw new FireplacesError("bad-config", `realtime(): ${problems.join("; ")}.`);
+  const location = options.url === undefined ? undefined : parseUrl(options.url);
+  const named = {
+    instance: options.instance ?? location?.instance,
+    url: options.url,
+    region: options.region ?? location?.region,
+  };
+  return Object.freeze<RealtimeDatabase>({
+    ...named,
+    kind: "realtime",
+    identity: named.instance ?? "(default)",
+    dialect: realtimeDialect,
+    open: (context) => new TreeStore(new AdminClient(named), context),
+  });
+}
+
+function problemsOf(options: Record<string, unknown>): string[] {
+  const { instance, url, region } = options;
+  const problems = Object.keys(options)
+    .filter((key) => !KEYS.includes(key))
+    .map((key) => `"${key}" is not an option, and the nearest is "${nearest(key)}"`);
+  if (instance !== undefined && !(typeof instance === "string" && NAME.test(instance))) {
+    problems.push('"instance" must be a name of lower-case letters, digits and hyphens (a URL goes in "url")');
+  }
+  if (region !== undefined && !(typeof region === "string" && /^[a-z]+(-[a-z]+)+\d+$/.test(region))) {
+    problems.push('"region" must be the name of a region, such as "europe-west1"');
+  }
+  if (url === undefined) return problems;
+  const location = typeof url === "string" ? parseUrl(url) : undefined;
+  if (!location) {
+    problems.push(
+      '"url" must be https://NAME.firebaseio.com or https://NAME.REGION.firebasedatabase.app, with no path',
+    );
+  } else if (instance !== undefined && instance !== location.instance) {
+    problems.push(`"url" names the instance ${location.instance}, so leave out "instance"`);
+  } else if (region !== undefined && region !== (location.region ?? region)) {
+    problems.push(`"url" names the region ${location.region}, so leave out "region"`);
+  }
+  return problems;
+}
+
+/** With three candidates, shared letters tell as much as an edit distance. */
+function nearest(key: string): string {
+  const letters = new Set(key.toLowerCase());
+  const share = (name: string): number => [...name].filter((letter) => letters.has(letter)).length / name.length;
+  return KEYS.reduce((best, name) => (share(name) > share(best) ? name : best));
+}

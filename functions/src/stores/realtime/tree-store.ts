@@ -1,0 +1,126 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Json } from "../../values/value";
+import type { StoreContext } from "../database";
+import type { Cell, Change, Ledger, Page, Row, Snapshot, Store, StoredRecord } from "../store";
+import { holdsCell, IndexLayout, packCell, recordOf, unpackCell } from "./index-layout";
+import { Scanner } from "./scanner";
+import type { TreeClient } from "./tree-client";
+import { canExist, pathProblem } from "./tree-keys";
+import { cellPath, refuse, WriteBatch } from "./write-batch";
+
+/** Sorts after every character of a row's key. */
+const LAST = "\uf8ff";
+
+/** The store for a Realtime Database, real or in memory. */
+export class TreeStore implements Store {
+  /** A multi-path update takes no condition. */
+  readonly guarded = false;
+  /** Each copy may fire several triggers, and one write may fire 500. */
+  readonly limits = { writes: 150, bytes: 4_000_000 };
+  private readonly layout: IndexLayout;
+  private readonly scanner: Scanner;
+
+  constructor(
+    private readonly client: TreeClient,
+    private readonly context: StoreContext,
+  ) {
+    this.layout = new IndexLayout(context);
+    this.scanner = new Scanner(client);
+  }
+
+  async read(paths: readonly string[]): Promise<(Snapshot | undefined)[]> {
+    const values = await Promise.all(paths.map(async (path) => (canExist(path) ? this.client.get(path) : null)));
+    return values.map((value) => (value === null ? undefined : snapshotOf(value)));
+  }
+
+  async readLedgers(records: readonly string[]): Promise<Ledger[]> {
+    const nodes = await Promise.all(records.map((record) => this.client.get(this.layout.ledger(record).path)));
+    return records.map((record, at) => ledgerOf(record, nodes[at] ?? null));
+  }
+
+  async readRows(shelf: string, range: { prefix?: string; after?: string; limit: number }): Promise<Row[]> {
+    const { prefix = "", after = "", limit } = range;
+    const from = after > prefix ? after : prefix;
+    const to = prefix ? prefix + LAST : undefined;
+    if (limit < 1 || (to !== undefined && from > to)) return [];
+    const { path } = this.layout.shelf(shelf);
+    const children = await this.client.children(path, { from: from || undefined, to, limit: limit + (after ? 1 : 0) });
+    const rows = children.flatMap(([key, node]) => {
+      const cell = key > after ? unpackCell(node) : undefined;
+      return cell ? [{ key, ...cell }] : [];
+    });
+    return rows.slice(0, limit);
+  }
+
+  async commit(changes: readonly Change[]): Promise<unknown[]> {
+    const batch = new WriteBatch(this.context.index);
+    for (const { record, operations } of changes) {
+      const ledger = this.layout.ledger(record);
+      for (const operation of operations) {
+        if (operation.type === "copy") batch.copy(operation.target, operation.value);
+        else if (operation.type === "entry") batch.cell(ledger, operation.key, operation.cell);
+        else batch.cell(this.layout.shelf(operation.shelf), operation.key, operation.cell);
+      }
+    }
+    const writes = batch.writes();
+    if (writes.size > 0) await this.client.update(writes);
+    return changes.map(() => undefined);
+  }
+
+  async swapEntry(record: string, key: string, expected: Cell | undefined, next: Cell | undefined): Promise<boolean> {
+    const ledger = this.layout.ledger(record);
+    const node = next ? packCell(next, ledger.name) : null;
+    return this.client.replaceIf(cellPath(ledger, key, next), (current) => holdsCell(current, expected), node);
+  }
+
+  async removeRowIf(shelf: string, expected: Row): Promise<boolean> {
+    const path = cellPath(this.layout.shelf(shelf), expected.key);
+    return this.client.replaceIf(path, (current) => holdsCell(current, expected), null);
+  }
+
+  async removeIf(path: string, snapshot: Snapshot): Promise<boolean> {
+    const text = snapshot.version as string;
+    refuse(pathProblem(path.split("/")));
+    // The SDK's transaction would throw where nothing can catch it, and end the process.
+    if (/[{,]"hasOwnProperty":/.test(text)) refuse("the SDK cannot handle a record with a child named hasOwnProperty");
+    const read: unknown = JSON.parse(text);
+    return this.client.replaceIf(path, (current) => isDeepStrictEqual(JSON.parse(JSON.stringify(current)), read), null);
+  }
+
+  async scan(
+    pattern: readonly (string | null)[],
+    after: string | undefined,
+    limit: number,
+  ): Promise<Page<StoredRecord>> {
+    const { items, next } = await this.scanner.page(pattern, after, limit);
+    return { items: items.map(([path, value]) => ({ path, snapshot: snapshotOf(value) })), next };
+  }
+
+  async scanLedgers(after: string | undefined, limit: number): Promise<Page<Ledger>> {
+    const { records } = this.layout;
+    const { items, next } = await this.scanner.page([...records.split("/"), null], after, limit);
+    const ledgers = items.flatMap(([path, node]) => {
+      const record = recordOf(path.slice(records.length + 1), node);
+      return record === undefined ? [] : [ledgerOf(record, node)];
+    });
+    return { items: ledgers.filter(({ entries }) => entries.size > 0), next };
+  }
+
+  close(): Promise<void> {
+    return this.client.close();
+  }
+}
+
+/** A node has no version but its content. It is kept as text, which a user's function cannot change. */
+function snapshotOf(value: Json): Snapshot {
+  return { value, version: JSON.stringify(value) };
+}
+
+function ledgerOf(record: string, node: Json): Ledger {
+  const entries = new Map<string, Cell>();
+  for (const [key, child] of Object.entries(node ?? {})) {
+    const cell = unpackCell(child as Json);
+    if (cell) entries.set(key, cell);
+  }
+  return { record, entries };
+}
