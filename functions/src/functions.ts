@@ -1,0 +1,17 @@
+import { compile } from "./config/compile";
+import type { Config } from "./config/types";
+import { processPorts } from "./runtime/process-ports";
+import { cloudFunctions } from "./triggers/cloud-functions";
+import type { FunctionGroup } from "./triggers/deployed-function";
+import { logEntry } from "./triggers/log-entry";
+
+export type { FunctionGroup };
+
+/**
+ * The Cloud Functions that keep a config's copies up to date. Export them from your functions' entry file:
+ * `export const denormalize = triggers(config)`. Throws if the config has a mistake.
+ */
+export function triggers(config: Config): FunctionGroup {
+  const rules = compile(config);
+  return cloudFunctions(rules, { ...processPorts(rules), log: logEntry });
+}

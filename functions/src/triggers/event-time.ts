@@ -1,0 +1,7 @@
+/** An event's RFC 3339 time in microseconds, which `Date` alone would cut to milliseconds. Now, if it has none. */
+export function eventTime(time: string | undefined = ""): number {
+  const millis = Date.parse(time);
+  if (Number.isNaN(millis)) return Date.now() * 1000;
+  const beyondMillis = /\.\d{3}(\d{1,3})/.exec(time)?.[1] ?? "";
+  return millis * 1000 + Number(beyondMillis.padEnd(3, "0"));
+}

@@ -1,0 +1,48 @@
+import type { DocumentSnapshot } from "firebase-admin/firestore";
+import type * as Sdk from "firebase-functions/v2/firestore";
+import type { FunctionOptions } from "../config/rules";
+import type { RecordEvent } from "../engine/ports";
+import { eventSnapshot } from "../stores/firestore/event-snapshot";
+import type { FirestoreDatabase } from "../stores/firestore/firestore";
+import type { DeployedFunction, EventHandler } from "./deployed-function";
+import { isWatched, possiblePaths, triggerPattern } from "./event-paths";
+import { eventTime } from "./event-time";
+import type { PlannedTrigger } from "./plan-triggers";
+
+type Sides = { before?: DocumentSnapshot; after?: DocumentSnapshot };
+
+export function firestoreTrigger(
+  trigger: PlannedTrigger,
+  options: FunctionOptions,
+  handle: EventHandler,
+): DeployedFunction {
+  const sdk = require("firebase-functions/v2/firestore") as typeof Sdk;
+  const { database } = trigger.database as FirestoreDatabase;
+  const settings = { ...options, document: triggerPattern(trigger), database };
+  const run = (event: Sdk.FirestoreEvent<unknown>, sides: Sides = {}): Promise<void> =>
+    handle(recordEvents(trigger, event, sides));
+
+  switch (trigger.event) {
+    case "created":
+      return sdk.onDocumentCreated(settings, (event) => run(event, { after: event.data }));
+    case "updated":
+      return sdk.onDocumentUpdated(settings, (event) => run(event, event.data));
+    case "deleted":
+      return sdk.onDocumentDeleted(settings, (event) => run(event, { before: event.data }));
+    case "written":
+      return sdk.onDocumentWritten(settings, (event) => run(event, event.data));
+  }
+}
+
+function recordEvents(trigger: PlannedTrigger, event: Sdk.FirestoreEvent<unknown>, sides: Sides): RecordEvent[] {
+  const time = eventTime(event.time);
+  // Only a snapshot that exists takes its path from the payload. Every other path here came through a header.
+  const path = [sides.after, sides.before].find((side) => side?.exists)?.ref.path;
+  if (path === undefined) {
+    // A header also loses a space at its end.
+    const paths = [event.document, `${event.document} `].flatMap((header) => possiblePaths(trigger, header));
+    return paths.map((possible) => ({ path: possible, time }));
+  }
+  if (!isWatched(trigger, path.split("/"))) return [];
+  return [{ path, time, change: { before: eventSnapshot(sides.before), after: eventSnapshot(sides.after) } }];
+}

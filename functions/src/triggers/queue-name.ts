@@ -1,0 +1,22 @@
+import { TASK_FUNCTION } from "./plan-triggers";
+
+const USUAL_EXPORT = "denormalize-";
+
+/**
+ * The id of the task function, which is also its queue's. It starts as the running function's id does: with the name of
+ * the user's export, and before that any `prefix` of the codebase. `names` are the functions' names after that start.
+ */
+export function queueName(names: readonly string[], env: NodeJS.ProcessEnv = process.env): string {
+  const target = (env.FUNCTION_TARGET ?? "").replaceAll(".", "-");
+  const own = names.find((name) => `-${target}`.endsWith(`-${name}`));
+  if (own === undefined) return USUAL_EXPORT + TASK_FUNCTION;
+
+  // Only the service's name has the codebase's prefix, and only the target keeps the export's capitals.
+  const service = asService(env.K_SERVICE ?? "");
+  const prefix = service.endsWith(asService(target)) ? service.slice(0, -target.length) : "";
+  return prefix + target.slice(0, -own.length) + TASK_FUNCTION;
+}
+
+function asService(id: string): string {
+  return id.toLowerCase().replaceAll("_", "-");
+}

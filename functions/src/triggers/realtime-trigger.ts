@@ -1,0 +1,53 @@
+import type * as Sdk from "firebase-functions/v2/database";
+import type { FunctionOptions } from "../config/rules";
+import { projectSettings } from "../stores/admin-app";
+import { locate } from "../stores/realtime/location";
+import type { RealtimeDatabase } from "../stores/realtime/realtime";
+import type { DeployedFunction, EventHandler } from "./deployed-function";
+import { possiblePaths, triggerPattern } from "./event-paths";
+import { eventTime } from "./event-time";
+import type { PlannedTrigger } from "./plan-triggers";
+import { realtimeChange, type RealtimePayload } from "./realtime-change";
+
+const FIRST_REGION = "us-central1";
+const PAYLOAD = Symbol("payload");
+const DECLARE = {
+  created: "onValueCreated",
+  updated: "onValueUpdated",
+  deleted: "onValueDeleted",
+  written: "onValueWritten",
+} as const;
+
+type RealtimeEvent = Sdk.DatabaseEvent<unknown> & { [PAYLOAD]?: RealtimePayload };
+
+export function realtimeTrigger(
+  trigger: PlannedTrigger,
+  options: FunctionOptions,
+  handle: EventHandler,
+): DeployedFunction {
+  const sdk = require("firebase-functions/v2/database") as typeof Sdk;
+  const location = triggerLocation(trigger.database as RealtimeDatabase);
+  const declare = sdk[DECLARE[trigger.event]] as typeof sdk.onValueWritten;
+
+  const declared = declare({ ...options, ...location, ref: triggerPattern(trigger) }, (event: RealtimeEvent) => {
+    const time = eventTime(event.time);
+    const paths = possiblePaths(trigger, event.ref);
+    // Data given to the wrong record could become a copy of it. Without data, the engine only reads what is there.
+    const payload = paths.length === 1 ? event[PAYLOAD] : undefined;
+    return handle(paths.map((path) => ({ path, time, ...(payload && { change: realtimeChange(payload) }) })));
+  });
+  // The SDK replaces `data` by snapshots, and passes the event's other properties on.
+  const keepPayload = (raw: Parameters<typeof declared>[0]): unknown =>
+    declared(Object.assign({ [PAYLOAD]: raw.data }, raw));
+  return Object.assign(keepPayload, declared);
+}
+
+/** The instance that the store will read, and its region, where a trigger has to run. The SDK's default is every instance. */
+function triggerLocation(database: RealtimeDatabase): { instance: string; region: string } {
+  const { projectId, databaseURL } = projectSettings();
+  // The Firebase CLI always sets a project. A user's unit test may load the functions without one.
+  const isKnown = Boolean(database.instance ?? databaseURL ?? projectId);
+  const { instance, region = FIRST_REGION } = locate(isKnown ? database : { ...database, instance: "no-project" });
+  // The emulator fires these triggers in no other region.
+  return { instance, region: process.env.FUNCTIONS_EMULATOR === "true" ? FIRST_REGION : region };
+}

@@ -1,0 +1,35 @@
+import type * as Sdk from "firebase-admin/functions";
+import type { Task } from "../engine/ports";
+import { FireplacesError } from "../errors";
+import { createAdminApp } from "../stores/admin-app";
+
+/** Puts tasks on a function's Cloud Tasks queue. It loads its client, and asks `address`, on first use. */
+export function taskQueue(address: () => { region: string; name: string }): (task: Task) => Promise<void> {
+  let client: Sdk.Functions | undefined;
+  return async (task) => {
+    const { region, name } = address();
+    const sdk = require("firebase-admin/functions") as typeof Sdk;
+    client ??= sdk.getFunctions(createAdminApp("tasks", Boolean(process.env.CLOUD_TASKS_EMULATOR_HOST)));
+    try {
+      await client.taskQueue(`locations/${region}/functions/${name}`).enqueue(task);
+    } catch (error) {
+      throw explain(error, `${name} in ${region}`);
+    }
+  };
+}
+
+function explain(cause: unknown, queue: string): unknown {
+  const { code, message = "" } = cause as { code?: string; message?: string };
+  if (code === "functions/permission-denied") {
+    const enqueuer = "roles/cloudtasks.enqueuer on the project";
+    const actAs = "roles/iam.serviceAccountUser on itself";
+    const roles = message.includes("actAs") ? actAs : `${enqueuer}, and ${actAs}`;
+    const remedy = `Grant the functions' service account ${roles}.`;
+    return new FireplacesError("queue-permission", `Cloud Tasks refused a task for ${queue}. ${remedy}`, { cause });
+  }
+  if (code === "functions/not-found") {
+    const remedy = "Deploy every function that triggers() returns, under one export with no underscore in its name.";
+    return new FireplacesError("queue-missing", `Cloud Tasks has no queue ${queue}. ${remedy}`, { cause });
+  }
+  return cause;
+}
