@@ -111,7 +111,7 @@ export class SdkClient implements DocumentClient {
   ): Promise<T> {
     const connection = await this.connect();
     const deadline = performance.now() + this.patienceMs;
-    for (let pauseMs = 100; ; pauseMs *= 2) {
+    for (let pauseMs = 100; ; pauseMs = Math.min(pauseMs * 2, 1000)) {
       try {
         return await call(connection, Math.max(deadline - performance.now(), this.patienceMs / 2));
       } catch (error) {
