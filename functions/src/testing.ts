@@ -1,0 +1,2 @@
+export type { LogEntry } from "./engine/ports";
+export { type ReadOptions, type Sandbox, sandbox, type SandboxOptions, type WriteOptions } from "./testing/sandbox";

@@ -1,0 +1,129 @@
+import { compile } from "../config/compile";
+import type { Config } from "../config/types";
+import type { LogEntry } from "../engine/ports";
+import { FireplacesError, UnfitError } from "../errors";
+import { Chaos } from "./chaos";
+import { Driver } from "./driver";
+import type { Twin } from "./twins";
+import { World } from "./world";
+
+export interface SandboxOptions {
+  /** A whole number that picks one course of chaos; the same seed gives the same run. Default: 1. */
+  readonly seed?: number;
+  /** Repeats, reorders, interleaves, stalls, fails and crashes the work, and runs some of it between your writes. */
+  readonly chaos?: boolean;
+}
+
+export interface ReadOptions {
+  /** A name from the config's `databases`. Default: `"default"`. */
+  readonly database?: string;
+}
+
+export interface WriteOptions extends ReadOptions {
+  /** `false` makes the write without its events, as if it were older than the deploy. */
+  readonly trigger?: boolean;
+}
+
+/** How many steps `settle` allows before it calls the work endless. */
+const STEPS = { base: 1_000_000, perWrite: 1000 };
+
+/** Runs a config on the real engine, with its databases in memory and a virtual clock. */
+export function sandbox(config: Config, options: SandboxOptions = {}): Sandbox {
+  checkOptions(options, { seed: "number", chaos: "boolean" });
+  const { seed = 1, chaos = false } = options;
+  if (!Number.isInteger(seed)) throw new FireplacesError("bad-option", `"seed" must be a whole number, not ${seed}.`);
+  const world = new World(compile(config));
+  return new Sandbox(world, chaos ? new Chaos(world.scheduler, seed) : new Driver(world.scheduler));
+}
+
+export class Sandbox {
+  private writes = 0;
+  private driving: Promise<void> | undefined;
+
+  constructor(
+    private readonly world: World,
+    private readonly driver: Driver,
+  ) {}
+
+  /** What the engine has logged, oldest first. Under chaos an entry may come more than once. */
+  get logs(): readonly LogEntry[] {
+    return this.world.logs;
+  }
+
+  /** What the path holds now, or null. A Firestore collection is a map by id. */
+  async get(path: string, options: ReadOptions = {}): Promise<unknown> {
+    checkOptions(options, { database: "string" });
+    return Promise.resolve(this.world.database(options.database).get(this.resolve(path, options)) ?? null);
+  }
+
+  /** Replaces all that the path holds. */
+  set(path: string, value: unknown, options: WriteOptions = {}): Promise<void> {
+    return this.write(path, options, (database, at) => database.set(at, value));
+  }
+
+  /** Replaces only the named parts, as the database's own `update` does. */
+  update(path: string, values: Record<string, unknown>, options: WriteOptions = {}): Promise<void> {
+    return this.write(path, options, (database, at) => database.update(at, values));
+  }
+
+  remove(path: string, options: WriteOptions = {}): Promise<void> {
+    return this.write(path, options, (database, at) => database.remove(at));
+  }
+
+  /** Delivers every event and task, with their retries. Rejects with the code `never-settles` if that has no end. */
+  settle(): Promise<void> {
+    return this.drive(() => this.driver.settle(STEPS.base + STEPS.perWrite * this.writes));
+  }
+
+  private async write(
+    path: string,
+    options: WriteOptions,
+    write: (database: Twin, path: string) => void,
+  ): Promise<void> {
+    checkOptions(options, { database: "string", trigger: "boolean" });
+    const at = this.resolve(path, options);
+    try {
+      this.world.write((database) => write(database, at), options);
+    } catch (error) {
+      if (!(error instanceof UnfitError)) throw error;
+      const where = `${JSON.stringify(path)}${error.field.length > 0 ? `, in ${error.field.join(".")}` : ""}`;
+      throw new FireplacesError(error.code, `Cannot write ${where}: ${error.message}.`, { cause: error });
+    }
+    this.writes++;
+    // A hook may write, and must not wait for the work that is running it.
+    if (!this.driving) await this.drive(() => this.driver.interlude());
+  }
+
+  /** The scheduler takes one driver at a time. */
+  private async drive(run: () => Promise<void>): Promise<void> {
+    while (this.driving) await this.driving.catch(() => undefined);
+    await (this.driving = run().finally(() => (this.driving = undefined)));
+  }
+
+  private resolve(path: string, { database = "default" }: ReadOptions): string {
+    this.world.database(database);
+    if (typeof path !== "string") throw new FireplacesError("bad-path", `A path must be a string, not ${typeof path}.`);
+    const trimmed = path.replace(/^\/|\/$/g, "");
+    const dialect = this.world.rules.databases.get(database)?.dialect;
+    for (const key of trimmed ? trimmed.split("/") : []) {
+      const problem = key ? dialect?.keyProblem(key) : "it is empty";
+      if (!problem) continue;
+      const where = `${JSON.stringify(path)} is no path in database "${database}"`;
+      throw new FireplacesError("bad-path", `${where}, because of the key ${JSON.stringify(key)}: ${problem}.`);
+    }
+    return trimmed;
+  }
+}
+
+function checkOptions(options: unknown, types: Readonly<Record<string, string>>): void {
+  const usage = `{ ${Object.keys(types).join(", ")} }`;
+  if (typeof options !== "object" || options === null) {
+    throw new FireplacesError("bad-option", `The options must be an object: ${usage}.`);
+  }
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(types, name)) throw new FireplacesError("bad-option", `"${name}" is not one of ${usage}.`);
+    if (value !== undefined && typeof value !== types[name]) {
+      throw new FireplacesError("bad-option", `"${name}" must be a ${types[name]}.`);
+    }
+  }
+}
