@@ -1,4 +1,4 @@
-export type { Config } from "./config/types";
+export type { Config, LookupConfig, PlaceConfig, PlaceContext, SourceConfig } from "./config/types";
 export { ConfigError, type ConfigIssue } from "./config/config-error";
 export { defineConfig, source } from "./config/define-config";
 export type { FunctionsConfig } from "./config/function-options";

@@ -1,11 +1,25 @@
 import { compile } from "./compile";
-import type { Config } from "./types";
+import type { ValueType } from "./rules";
+import type { Config, LookupsConfig, Schema, SourceConfig } from "./types";
 
-export function defineConfig<C extends Config>(config: C): C {
+/**
+ * Checks a config as it loads, and returns it.
+ * @throws ConfigError with every mistake
+ */
+export function defineConfig(config: Config): Config {
   compile(config);
   return config;
 }
 
-export function source<S extends object>(definition: S): S {
-  return definition;
+/** Types a source's names and functions from its path, schema and lookups. At run time it returns its argument. */
+export function source<
+  Path extends string,
+  Check extends Schema | undefined = undefined,
+  Type extends ValueType | undefined = undefined,
+  const Lookups extends LookupsConfig = Record<never, never>,
+  Variable extends string = never,
+  Element extends string = never,
+  Template extends string = never,
+>(definition: SourceConfig<Path, Check, Type, Lookups, Variable, Element, Template>): SourceConfig {
+  return definition as unknown as SourceConfig;
 }

@@ -58,6 +58,8 @@ export function readFunctionOptions(options: FunctionOptions | undefined, site: 
   for (const [name, value] of given) {
     if (name === "retry" && value !== true) {
       site.at(name).report("contradiction", "Copies converge only if failed events are retried. Remove this setting.");
+    } else if (name === "secrets" && !Array.isArray(value)) {
+      site.at(name).report("wrong-type", 'It must be an array, such as ["API_KEY"].');
     } else if (DERIVED.includes(name)) {
       site.at(name).report("contradiction", "It follows from a source's `path` and `database`. Remove this setting.");
     } else if (!KNOWN.includes(name)) {

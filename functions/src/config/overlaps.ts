@@ -11,13 +11,13 @@ export function checkIndexOverlaps(sources: readonly SourceDraft[], index: reado
   const check = (path: Template | undefined, nested: boolean | undefined, site: Site): void => {
     if (!path || nested === undefined || !alongside(path, root) || (!nested && path.length < root.length)) return;
     const remedy = "Start the path with other text, or move the index with the top-level `index`.";
-    site.at("path").report("touches-index", `It may reach the index at "${index.join("/")}". ${remedy}`);
+    site.report("touches-index", `It may reach the index at "${index.join("/")}". ${remedy}`);
   };
   const nestedIn = (database: NamedDatabase | undefined): boolean | undefined => database?.dialect.nested;
   for (const source of sources) {
-    check(source.path, nestedIn(source.database), source.site);
-    for (const lookup of source.lookups) check(lookup.path, nestedIn(lookup.database), lookup.site);
-    for (const place of source.places) check(footprintOf(place.rule).path, place.nested, place.site);
+    check(source.path, nestedIn(source.database), source.site.at("path"));
+    for (const lookup of source.lookups) check(lookup.path, nestedIn(lookup.database), lookup.pathSite);
+    for (const place of source.places) check(footprintOf(place.rule).path, place.nested, place.site.at("path"));
   }
 }
 
