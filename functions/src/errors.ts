@@ -11,8 +11,11 @@ export class FireplacesError extends Error {
   }
 }
 
+/** A place cannot be worked out for this record, and trying again would not help. */
+export class PlaceError extends FireplacesError {}
+
 /** A value or key that its target cannot hold. `field` leads to it from the top of the value. */
-export class UnfitError extends FireplacesError {
+export class UnfitError extends PlaceError {
   constructor(
     reason: string,
     readonly field: readonly string[] = [],

@@ -1,0 +1,115 @@
+import type { Expression, FieldPlace, PlaceRule, Rules, Slot, SourceRule } from "../config/rules";
+import { matches, type Template } from "../config/template";
+import { FireplacesError } from "../errors";
+import type { Dialect } from "../stores/database";
+import type { Snapshot, Target } from "../stores/store";
+import { isEmptyContainer, omit } from "./project/fields";
+import type { RecordRef } from "./record-id";
+
+/** Facts about a place that follow from its rule. */
+export interface Traits {
+  /** Whether its gathered targets rank claims, as against adding amounts up. */
+  readonly claims: boolean;
+  /** Whether claims of several records can meet at one target. */
+  readonly contested: boolean;
+  readonly needsCreationTime: boolean;
+  /** Whether no edit of a record can change where its copy goes, or how it ranks. */
+  readonly fixed: boolean;
+}
+
+/** Answers questions about the rules: what covers this record, what owns that target. */
+export class Catalog {
+  private readonly traitsByPlace = new Map<PlaceRule, Traits>();
+  private readonly fieldPlaces: readonly FieldPlace[];
+
+  constructor(readonly rules: Rules) {
+    for (const source of rules.sources) {
+      for (const place of source.places) this.traitsByPlace.set(place, deriveTraits(place, source));
+    }
+    this.fieldPlaces = rules.places.filter((place): place is FieldPlace => place.field !== undefined);
+  }
+
+  traits(place: PlaceRule): Traits {
+    return this.traitsByPlace.get(place) as Traits;
+  }
+
+  dialect(database: string): Dialect {
+    const found = this.rules.databases.get(database);
+    if (found) return found.dialect;
+    throw new FireplacesError("unknown-database", `The config has no database named ${JSON.stringify(database)}.`);
+  }
+
+  /** A path as that database's users write it. */
+  display({ database, path }: RecordRef): string {
+    return this.rules.databases.get(database)?.dialect.nested ? `/${path}` : path;
+  }
+
+  sourcesOf({ database, path }: RecordRef): SourceRule[] {
+    const keys = path.split("/");
+    return this.rules.sources.filter((source) => source.database === database && matches(source.path, keys));
+  }
+
+  /** The databases that hold a part of the index for records of these sources. */
+  storesOf(sources: readonly SourceRule[]): string[] {
+    const stores = new Set<string>();
+    for (const source of sources) {
+      for (const place of source.places) stores.add(place.database);
+      if (source.cascade.lookups.length > 0) stores.add(source.database);
+    }
+    return [...stores];
+  }
+
+  /** The places that write a field on this record. */
+  hostedOn({ database, path }: RecordRef): FieldPlace[] {
+    if (this.fieldPlaces.length === 0) return [];
+    const keys = path.split("/");
+    return this.fieldPlaces.filter((place) => place.database === database && matches(place.path, keys));
+  }
+
+  /** The place that gathers at a target. Places may not overlap, so there is at most one. */
+  gathererOf(database: string, { path, field = [] }: Target): PlaceRule | undefined {
+    const keys = path.split("/");
+    return this.rules.places.find(
+      (place) =>
+        place.gathered && place.database === database && matches(place.path, keys) && matches(place.field ?? [], field),
+    );
+  }
+
+  /**
+   * The snapshot, unless the record holds nothing but fields that places write. In a tree, such a record is what a
+   * write leaves when it races with the deletion of its host, so it counts as absent.
+   */
+  present(record: RecordRef, snapshot: Snapshot | undefined): Snapshot | undefined {
+    if (!snapshot || !this.dialect(record.database).nested) return snapshot;
+    const hosted = this.hostedOn(record);
+    if (hosted.length === 0) return snapshot;
+    const own = hosted.reduce((value, place) => omit(value, place.field), snapshot.value);
+    return isEmptyContainer(own) ? undefined : snapshot;
+  }
+}
+
+function deriveTraits(place: PlaceRule, source: SourceRule): Traits {
+  const target = [...place.path, ...(place.field ?? [])];
+  const alone = target.map((segment) => slotsOf([segment])).flatMap((slots) => (slots.length === 1 ? slots : []));
+  const isSpeltOut = (wildcard: string): boolean =>
+    alone.some(({ expression }) => expression.from === "wildcard" && expression.name === wildcard);
+  const claims = place.gathered && (place.operation === "set" || place.operation === "list");
+  const contested = claims && !source.path.flat().every((part) => typeof part === "string" || isSpeltOut(part.name));
+  return {
+    claims,
+    contested,
+    needsCreationTime: place.operation === "push" || (contested && !place.orderBy),
+    fixed: !place.orderBy && place.each.length === 0 && slotsOf(target).every((slot) => isFixed(slot.expression)),
+  };
+}
+
+/** Whether an expression's value is settled by the record's path. */
+export function isFixed(expression: Expression): boolean {
+  return expression.from === "wildcard" || expression.from === "constant";
+}
+
+export function slotsOf(template: Template<Slot>): Slot[] {
+  const slots: Slot[] = [];
+  for (const segment of template) for (const part of segment) if (typeof part !== "string") slots.push(part);
+  return slots;
+}

@@ -1,0 +1,45 @@
+import type { Rules } from "../config/rules";
+import { Catalog } from "./catalog";
+import { Coalescer } from "./io/coalescer";
+import { Connection } from "./io/connection";
+import type { Ports, RecordEvent } from "./ports";
+import type { Publication } from "./publish";
+import type { Outcome } from "./reconciliation";
+import { Reporter } from "./reporter";
+
+/** Sizes of the work. Tests make them small, to reach the paths that large data takes. */
+export interface Sizes {
+  /** A fan-out to this many records or fewer does not wait for the queue. */
+  readonly inlineFanOut: number;
+  /** Reverse entries read at a time, and so the most records in a task. */
+  readonly page: number;
+}
+
+/** What the work of one process shares. */
+export class Context {
+  readonly catalog: Catalog;
+  readonly reporter: Reporter;
+  /** Events for one record and store. */
+  readonly reconciles: Coalescer<RecordEvent, Outcome>;
+  /** Publications of one target. */
+  readonly publications: Coalescer<undefined, Publication>;
+  private readonly connections = new Map<string, Connection>();
+
+  constructor(
+    readonly rules: Rules,
+    readonly ports: Ports,
+    readonly sizes: Sizes,
+  ) {
+    this.catalog = new Catalog(rules);
+    this.reporter = new Reporter(this.catalog, ports);
+    this.reconciles = new Coalescer(() => ports.now());
+    this.publications = new Coalescer(() => ports.now());
+  }
+
+  connection(database: string): Connection {
+    let connection = this.connections.get(database);
+    if (!connection)
+      this.connections.set(database, (connection = new Connection(database, this.ports.store(database))));
+    return connection;
+  }
+}

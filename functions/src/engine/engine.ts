@@ -1,0 +1,99 @@
+import type { RelatedWatch, Rules, SourceRule, Watch } from "../config/rules";
+import { matches } from "../config/template";
+import { FireplacesError } from "../errors";
+import { Context, type Sizes } from "./context";
+import { fanOut, runRecordsTask } from "./fan-out";
+import { editOf, hostFields, publishHost } from "./host";
+import { all } from "./io/batcher";
+import type { Ports, RecordEvent, Task } from "./ports";
+import { reconcile } from "./reconcile";
+import { parseRecordId, recordId, type RecordRef } from "./record-id";
+import { differIn, updateMatters } from "./relevance";
+import { Subject } from "./subject";
+
+/**
+ * Turns events and tasks into writes. One serves a whole process, and merges the calls of work that runs side by side.
+ * Bad data is reported and does not fail the work. A call rejects only if the event or task has to be delivered again.
+ */
+export class Engine {
+  readonly context: Context;
+
+  constructor(rules: Rules, ports: Ports, sizes: Partial<Sizes> = {}) {
+    this.context = new Context(rules, ports, { inlineFanOut: 50, page: 500, ...sizes });
+  }
+
+  handle(watch: Watch, event: RecordEvent): Promise<void> {
+    const record = { database: watch.database, path: event.path };
+    return this.reporting(record, () =>
+      watch.kind === "source" ? this.onSource(watch.source, record, event) : this.onRelated(watch, record, event),
+    );
+  }
+
+  run(task: Task): Promise<void> {
+    const about = task.kind === "records" ? task.records[0] : task.kind === "host" ? task.host : task.lookup;
+    const record = parseRecordId(about ?? ":");
+    const databases = task.kind === "host" ? [record.database] : [task.store, record.database];
+    // The config has changed since the task was queued. `sync` takes it from here.
+    if (!databases.every((database) => this.context.rules.databases.has(database))) return Promise.resolve();
+    return this.reporting(record, async () => {
+      if (task.kind === "records") return runRecordsTask(this.context, task);
+      if (task.kind === "fan-out") return fanOut(this.context, task);
+      const fields = await hostFields(this.context, record, this.context.catalog.hostedOn(record));
+      if (await publishHost(this.context, record, fields)) return;
+      throw new FireplacesError("unsettled", "A field of the record is still changing.");
+    });
+  }
+
+  private async reporting(record: RecordRef, work: () => Promise<void>): Promise<void> {
+    try {
+      await work();
+    } catch (error) {
+      await this.context.reporter.failure(record, error);
+      throw error;
+    }
+  }
+
+  /** The change, with a record that counts as absent taken for absent. */
+  private presentChange(record: RecordRef, { change }: RecordEvent): RecordEvent["change"] {
+    const { catalog } = this.context;
+    return change && { before: catalog.present(record, change.before), after: catalog.present(record, change.after) };
+  }
+
+  private async onSource(source: SourceRule, record: RecordRef, event: RecordEvent): Promise<void> {
+    const subject = new Subject(this.context, record);
+    if (!subject.sources.includes(source)) return;
+    const change = this.presentChange(record, event);
+    if (change && !change.before && !change.after) return;
+    if (change?.before && change.after && !(await updateMatters(subject, source, change.before, change.after))) return;
+    const unsettled = await reconcile(this.context, subject, { event: { ...event, change } });
+    await all(unsettled.map((store) => this.context.ports.enqueue({ kind: "records", store, records: [subject.id] })));
+  }
+
+  private async onRelated(watch: RelatedWatch, record: RecordRef, event: RecordEvent): Promise<void> {
+    const keys = record.path.split("/");
+    const id = recordId(record);
+    const change = this.presentChange(record, event);
+    const mayBeDeleted = !change || !change.after;
+    const cascades = new Map<string, boolean>();
+    for (const { lookup, store } of watch.lookups) {
+      if (!matches(lookup.path, keys)) continue;
+      if (change && !differIn(lookup.fields, change.before?.value, change.after?.value)) continue;
+      cascades.set(store, cascades.get(store) === true || (lookup.cascade && mayBeDeleted));
+    }
+    const fanOuts = [...cascades].map(([store, deletes]) =>
+      fanOut(this.context, { store, lookup: id, deleted: deletes ? id : undefined }),
+    );
+    await all([...fanOuts, this.onHost(watch, record, event)]);
+  }
+
+  private async onHost(watch: RelatedWatch, host: RecordRef, { change }: RecordEvent): Promise<void> {
+    const places = this.context.catalog.hostedOn(host).filter((place) => watch.hosts.includes(place));
+    if (places.length === 0) return;
+    const edit = editOf(this.context, host, change);
+    if (change && !change.after) return; // No field is left to be wrong.
+    const fields = await hostFields(this.context, host, places, edit);
+    // With no edit the fields come from the index, and may be fewer than an earlier try has left marks for.
+    if ((edit && fields.length === 0) || (await publishHost(this.context, host, fields))) return;
+    await this.context.ports.enqueue({ kind: "host", host: recordId(host) });
+  }
+}

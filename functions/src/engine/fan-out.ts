@@ -1,0 +1,84 @@
+import { FireplacesError } from "../errors";
+import { cascade } from "./cascade";
+import type { Context } from "./context";
+import { reverseShelf } from "./format/shelves";
+import { all, chunks } from "./io/batcher";
+import type { Task } from "./ports";
+import { reconcile } from "./reconcile";
+import { parseRecordId } from "./record-id";
+import { Subject } from "./subject";
+
+/** Records in memory at once. */
+const BATCH = 100;
+/** Cloud Tasks has been reported to refuse more than 100 KB. */
+const TASK_BYTES = 90_000;
+/** After this many pages the listing itself goes on in a task, so that no function runs out of time. */
+const PAGES = 20;
+
+type RecordsTask = Extract<Task, { kind: "records" }>;
+
+export interface FanOut {
+  readonly store: string;
+  readonly lookup: string;
+  readonly after?: string;
+  readonly deleted?: string;
+}
+
+/**
+ * Reconciles the records that looked a record up. Their keys go into tasks, because a worker that dies may have removed a
+ * reverse entry on a stale read, and a retry that listed the entries again would miss that record.
+ */
+export async function fanOut(context: Context, { store, lookup, after: start, deleted }: FanOut): Promise<void> {
+  const { page, inlineFanOut } = context.sizes;
+  const task = (records: readonly string[]): RecordsTask => ({ kind: "records", store, records, deleted });
+  let after = start;
+  for (let pages = 0; pages < PAGES; pages++) {
+    const rows = await context.connection(store).store.readRows(reverseShelf(lookup), { after, limit: page });
+    const isLast = rows.length < page;
+    let records = [...new Set(rows.map(({ text }) => text))];
+    if (after === undefined && isLast && records.length <= inlineFanOut) {
+      records = await reconcileRecords(context, task(records), lookup);
+    }
+    await all(splitBySize(records).map((some) => context.ports.enqueue(task(some))));
+    if (isLast) return;
+    after = rows.at(-1)?.key;
+  }
+  await context.ports.enqueue({ kind: "fan-out", store, lookup, after: after as string, deleted });
+}
+
+/** Those that are still changing get a task of their own; if that is all of them, this one is retried, after a wait. */
+export async function runRecordsTask(context: Context, task: RecordsTask): Promise<void> {
+  const records = await reconcileRecords(context, task);
+  if (records.length === 0) return;
+  if (records.length < task.records.length) return context.ports.enqueue({ ...task, records });
+  throw new FireplacesError("unsettled", "The record, or a path that it is gathered at, is still changing.");
+}
+
+/** Resolves to the records that did not settle. */
+async function reconcileRecords(context: Context, task: RecordsTask, foundUnder?: string): Promise<string[]> {
+  const unsettled: string[] = [];
+  const reconcileOne = async (record: string): Promise<void> => {
+    const subject = new Subject(context, parseRecordId(record));
+    // The record's own delete event removes its copies.
+    if (task.deleted !== undefined && (await cascade(context, subject, task.deleted))) return;
+    const stores = await reconcile(context, subject, { stores: [task.store], foundUnder });
+    if (stores.length > 0) unsettled.push(record);
+  };
+  for (const batch of chunks(task.records, BATCH)) await all(batch.map(reconcileOne));
+  return unsettled;
+}
+
+function splitBySize(records: readonly string[]): string[][] {
+  const groups: string[][] = [];
+  let bytes = Infinity;
+  for (const record of records) {
+    const size = Buffer.byteLength(JSON.stringify(record)) + 1;
+    if (bytes + size > TASK_BYTES) {
+      groups.push([]);
+      bytes = 0;
+    }
+    groups.at(-1)?.push(record);
+    bytes += size;
+  }
+  return groups;
+}

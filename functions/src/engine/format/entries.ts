@@ -1,0 +1,178 @@
+import type { Amounts, Cell, Ledger, Target } from "../../stores/store";
+import { deserialize, digest, serialize } from "../../values/serialize";
+import type { Value } from "../../values/value";
+import type { Output } from "../project/project";
+
+// The entries of a ledger, format 1. The first letter of a key gives the kind. The text is a JSON array, as in `toCell`.
+
+/** `c`: the record owns the copy at `target`. Keyed by the path, so a renamed place takes its copies over. */
+export interface CopyEntry {
+  readonly kind: "copy";
+  readonly place: string;
+  readonly target: Target;
+  /** A digest of the value. */
+  readonly print: string;
+  /** A digest of the inputs of the place's functions. While it holds, a value that differs is not rewritten. */
+  readonly basis: string | undefined;
+}
+
+/** `k`: the record has the row `row` on the target's shelf. */
+export interface ClaimEntry extends Omit<CopyEntry, "kind"> {
+  readonly kind: "claim";
+  readonly row: string;
+}
+
+/** `s`: what the record has added to the target's total. */
+export interface ShareEntry {
+  readonly kind: "share";
+  readonly place: string;
+  readonly target: Target;
+  readonly amounts: Amounts;
+}
+
+/** `l`: the record has a reverse entry under the record that it looked up. */
+export interface LinkEntry {
+  readonly kind: "link";
+  readonly lookup: string;
+  readonly lookedUp: string;
+}
+
+/** `p`: what a place with `ignore` keeps of a create or delete event. */
+export interface PayloadEntry {
+  readonly kind: "payload";
+  readonly place: string;
+  readonly of: "create" | "delete";
+  /** The event's time. Zero for the first record seen, which stands in for a create event. */
+  readonly time: number;
+  /** The record's creation time, where its store keeps one. */
+  readonly created: number | undefined;
+  readonly outputs: readonly Output[];
+}
+
+/** `m`: the target has to be published. `n`: the `afterWrite` hook has yet to hear of a write. Each has a fresh key. */
+export interface MarkEntry {
+  readonly kind: "mark" | "notice";
+  readonly place: string;
+  readonly target: Target;
+}
+
+/** `b`: the creation time that was claimed for the record. It lies in the record's own database. */
+export interface BirthEntry {
+  readonly kind: "birth";
+  readonly time: number;
+}
+
+/** `e`: a worker is about to add to a total. */
+export interface LeaseEntry {
+  readonly kind: "lease";
+  readonly holder: string;
+  readonly expires: number;
+}
+
+export type DerivedEntry = CopyEntry | ClaimEntry | ShareEntry | LinkEntry | PayloadEntry;
+export type Entry = DerivedEntry | MarkEntry | BirthEntry | LeaseEntry;
+
+export const BIRTH_KEY = "b";
+export const LEASE_KEY = "e";
+
+export function targetId({ path, field }: Target): string {
+  return field ? `${path}\n${JSON.stringify(field)}` : path;
+}
+
+export function keyOf(entry: DerivedEntry): string {
+  switch (entry.kind) {
+    case "copy":
+      return `c${digest(entry.target.path)}`;
+    case "claim":
+      return `k${digest(`${entry.row}\n${entry.target.path}`)}`;
+    case "share":
+      return `s${digest(targetId(entry.target))}`;
+    case "link":
+      return `l${digest(`${entry.lookup}\n${entry.lookedUp}`)}`;
+    case "payload":
+      return `p${digest(`${entry.of}\n${entry.time}\n${entry.place}`)}`;
+  }
+}
+
+export function markKey({ kind }: MarkEntry, token: string): string {
+  return `${kind === "mark" ? "m" : "n"}${token}`;
+}
+
+export function toCell(entry: Entry): Cell {
+  const cell = (...parts: unknown[]): Cell => ({ text: JSON.stringify(parts.filter((part) => part !== undefined)) });
+  switch (entry.kind) {
+    case "copy":
+      return cell(entry.place, entry.target.path, entry.print, entry.basis);
+    case "claim":
+      return cell(entry.place, entry.target.path, entry.target.field ?? null, entry.row, entry.print, entry.basis);
+    case "share":
+      return { ...cell(entry.place, entry.target.path, entry.target.field), amounts: entry.amounts };
+    case "mark":
+    case "notice":
+      return cell(entry.place, entry.target.path, entry.target.field);
+    case "link":
+      return cell(entry.lookup, entry.lookedUp);
+    case "payload":
+      return { text: payloadText(entry) };
+    case "birth":
+      return cell(entry.time);
+    case "lease":
+      return cell(entry.holder, entry.expires);
+  }
+}
+
+/** Each distinct value is stored once, since `each` tends to give one value to thousands of paths. */
+function payloadText({ place, of, time, created, outputs }: PayloadEntry): string {
+  const values = new Map<string, number>();
+  const rows = outputs.map(({ variables, value, order }): Value => {
+    const text = serialize(value);
+    if (!values.has(text)) values.set(text, values.size);
+    return [variables, values.get(text) as number, order];
+  });
+  return `[${serialize([place, of, time, created ?? null])},${serialize(rows)},[${[...values.keys()].join()}]]`;
+}
+
+type PayloadParts = [
+  head: [string, PayloadEntry["of"], number, number | null],
+  rows: [Record<string, string>, number, Value][],
+  values: Value[],
+];
+
+function parsePayload(text: string): PayloadEntry {
+  const [[place, of, time, created], rows, values] = deserialize(text) as PayloadParts;
+  const outputs = rows.map(([variables, at, order]) => ({ variables, value: values[at] as Value, order }));
+  return { kind: "payload", place, of, time, created: created ?? undefined, outputs };
+}
+
+export function birthOf({ text }: Cell): number {
+  return (JSON.parse(text) as [number])[0];
+}
+
+function fromCell(key: string, { text, amounts = {} }: Cell): Entry | undefined {
+  const letter = key.charAt(0);
+  if (letter === "p") return parsePayload(text);
+  if (letter === "b") return { kind: "birth", time: birthOf({ text }) };
+  if (!"ckslmne".includes(letter)) return undefined;
+  const parts = JSON.parse(text) as unknown[];
+  const [place, path] = parts as [string, string];
+  if (letter === "e") return { kind: "lease", holder: parts[0] as string, expires: parts[1] as number };
+  if (letter === "l") return { kind: "link", lookup: parts[0] as string, lookedUp: parts[1] as string };
+  if (letter === "c") {
+    return { kind: "copy", place, target: { path }, print: parts[2] as string, basis: parts[3] as string | undefined };
+  }
+  const target = parts[2] ? { path, field: parts[2] as string[] } : { path };
+  if (letter === "s") return { kind: "share", place, target, amounts };
+  if (letter !== "k") return { kind: letter === "m" ? "mark" : "notice", place, target };
+  const [row, print, basis] = parts.slice(3) as [string, string, string?];
+  return { kind: "claim", place, target, row, print, basis };
+}
+
+/** A ledger's entries. Those of a kind that a later release has added are left out, and so left alone. */
+export function entriesOf(ledger: Ledger): Map<string, Entry> {
+  const entries = new Map<string, Entry>();
+  for (const [key, cell] of ledger.entries) {
+    const entry = fromCell(key, cell);
+    if (entry) entries.set(key, entry);
+  }
+  return entries;
+}

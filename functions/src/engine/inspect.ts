@@ -1,0 +1,102 @@
+import type { PlaceRule } from "../config/rules";
+import { isConstant } from "../config/template";
+import { UnfitError } from "../errors";
+import type { Row, Store, Target } from "../stores/store";
+import { digest, serialize } from "../values/serialize";
+import type { Value } from "../values/value";
+import type { Context } from "./context";
+import { isZero, membersOf, sumOf } from "./format/amounts";
+import { claimedValue, describeRow, gatheringShelf, rankOfRow, rowPrefix } from "./format/shelves";
+import { getAt, isContainer } from "./project/fields";
+import { printOfStored } from "./survey/wanted";
+
+/** How many outranked claims of deleted records one look may find. */
+const SURPLUS = 20;
+
+interface Gathered {
+  /** Undefined if no record gives anything. */
+  readonly value: Value | undefined;
+  /** Deleted records whose claims can never show again. */
+  readonly surplus?: readonly string[];
+  /** A total that has come back to zero. */
+  readonly spent?: Row;
+}
+
+/** A gathered target, as the index says it should be and as it is. */
+export interface Inspection extends Omit<Gathered, "value"> {
+  readonly place: PlaceRule | undefined;
+  readonly wanted: Value | undefined;
+  readonly holdsSomething: boolean;
+  readonly differs: boolean;
+  /** Set if the target cannot hold what was gathered. It is then left as it is. */
+  readonly error?: UnfitError;
+}
+
+/** With `claimedOnly`, a target that no record gives to is none of our business, whatever it holds. It writes nothing. */
+export async function inspect(
+  context: Context,
+  database: string,
+  target: Target,
+  claimedOnly = false,
+): Promise<Inspection> {
+  const { catalog } = context;
+  const connection = context.connection(database);
+  const dialect = catalog.dialect(database);
+  const place = catalog.gathererOf(database, target);
+  const [{ value, ...litter }, stored] = await Promise.all([
+    gather(context, connection.store, place, target),
+    connection.read(target.path),
+  ]);
+  const actual = printOfStored(dialect, target, getAt(stored?.value, target.field ?? []));
+  const leave = { ...litter, place, wanted: undefined, holdsSomething: actual !== undefined, differs: false };
+  // A target that no place of this config covers is cleared once the last record has taken its part back.
+  if (value === undefined ? claimedOnly : !place) return leave;
+
+  const host = target.field && catalog.present({ database, path: target.path }, stored);
+  const shown = target.field && !host ? undefined : value === undefined ? emptyValue(place) : value;
+  try {
+    if (host && !isContainer(host.value) && value !== undefined) {
+      throw new UnfitError("its host is a bare value, which cannot have a field");
+    }
+    if (host && !isContainer(host.value)) return leave;
+    const wanted = shown === undefined ? undefined : dialect.fit(shown, target);
+    return { ...leave, wanted, differs: actual !== (wanted === undefined ? undefined : digest(serialize(wanted))) };
+  } catch (error) {
+    if (error instanceof UnfitError) return { ...leave, error };
+    throw error;
+  }
+}
+
+/** A field with variables has no empty value: which of them showed one would depend on the past. */
+function emptyValue(place: PlaceRule | undefined): Value | undefined {
+  if (!place?.field || !isConstant(place.field) || place.operation === "set") return undefined;
+  return place.operation === "list" ? [] : 0;
+}
+
+async function gather(context: Context, store: Store, place: PlaceRule | undefined, target: Target): Promise<Gathered> {
+  const shelf = gatheringShelf(target);
+  if (place && context.catalog.traits(place).claims) return gatherClaims(store, place, target);
+  // A claim sorts before the total, so with no place the first row tells whether anything is left.
+  const [row] = await store.readRows(shelf, { prefix: rowPrefix(target, place ? "t" : ""), limit: 1 });
+  if (!row) return { value: undefined };
+  if (row.key === rowPrefix(target, "t") && isZero(row.amounts ?? {})) return { value: undefined, spent: row };
+  if (!place) return { value: null };
+  const amounts = row.amounts ?? {};
+  if (membersOf(amounts) <= 0) return { value: undefined };
+  return { value: place.operation === "count" ? membersOf(amounts) : sumOf(amounts) };
+}
+
+async function gatherClaims(store: Store, place: PlaceRule, target: Target): Promise<Gathered> {
+  const shelf = gatheringShelf(target);
+  const [live, dead] = await Promise.all([
+    store.readRows(shelf, { prefix: rowPrefix(target, "c"), limit: place.limit }),
+    place.ignoreDelete ? store.readRows(shelf, { prefix: rowPrefix(target, "d"), limit: place.limit + SURPLUS }) : [],
+  ]);
+  const byRank = new Map([...dead, ...live].map((row) => [rankOfRow(row.key), row]));
+  const values = [...byRank.keys()]
+    .sort()
+    .slice(0, place.limit)
+    .map((rank) => claimedValue(byRank.get(rank) as Row));
+  const surplus = dead.slice(place.limit).map((row) => describeRow(row).deletedRecord as string);
+  return { value: place.operation === "list" && values.length > 0 ? values : values[0], surplus };
+}

@@ -1,0 +1,55 @@
+import type { Operation, Store } from "../../stores/store";
+import { isMap, type Value, Vector } from "../../values/value";
+
+function bytesOf(value: Value | undefined): number {
+  if (typeof value === "string") return Buffer.byteLength(value) + 8;
+  if (value instanceof Uint8Array) return value.length + 8;
+  if (value instanceof Vector) return value.values.length * 16;
+  if (Array.isArray(value)) return value.reduce<number>((sum, item) => sum + bytesOf(item), 8);
+  if (!isMap(value)) return 24;
+  return Object.keys(value).reduce((sum, key) => sum + bytesOf(key) + bytesOf(value[key]), 8);
+}
+
+function weigh(operations: readonly Operation[]): Store["limits"] {
+  let writes = 0;
+  let bytes = 0;
+  for (const operation of operations) {
+    if (operation.type !== "entry") writes += 1;
+    bytes += 128;
+    if (operation.type === "copy") bytes += bytesOf(operation.target.path) + bytesOf(operation.value);
+    else bytes += operation.key.length + bytesOf(operation.cell?.text);
+  }
+  return { writes, bytes };
+}
+
+/**
+ * Groups items, in order, into requests within a store's limits. An item that is over them by itself goes alone.
+ * Two items with the same `record` never share a request.
+ */
+export function pack<Item extends { readonly operations: readonly Operation[]; readonly record?: string }>(
+  items: readonly Item[],
+  limits: Store["limits"],
+): Item[][] {
+  if (items.length === 1) return [[...items]];
+  const requests: { items: Item[]; records: Set<string | undefined>; writes: number; bytes: number }[] = [];
+  for (const item of items) {
+    const { writes, bytes } = weigh(item.operations);
+    // A change to a ledger alone is still a write to the store.
+    const cost = item.record === undefined ? writes : Math.max(writes, 1);
+    let last = requests.at(-1);
+    const repeats = item.record !== undefined && last?.records.has(item.record);
+    if (!last || repeats || last.writes + cost > limits.writes || last.bytes + bytes > limits.bytes) {
+      requests.push((last = { items: [], records: new Set(), writes: 0, bytes: 0 }));
+    }
+    last.items.push(item);
+    last.records.add(item.record);
+    last.writes += cost;
+    last.bytes += bytes;
+  }
+  return requests.map((request) => request.items);
+}
+
+export function halves<Item>(items: readonly Item[]): [Item[], Item[]] {
+  const middle = Math.ceil(items.length / 2);
+  return [items.slice(0, middle), items.slice(middle)];
+}

@@ -1,0 +1,51 @@
+import type { LookupRule } from "../../config/rules";
+import { UnfitError } from "../../errors";
+import { digest } from "../../values/serialize";
+import { type Catalog, slotsOf } from "../catalog";
+import type { RecordRef } from "../record-id";
+import { pick, print } from "./fields";
+import { render, variableText } from "./render";
+import { resolve, type Scope } from "./scope";
+
+/** Gives the looked-up record's value, or undefined. It is the only way in which projecting meets a store. */
+export type LookupReader = (lookup: LookupRule, record: RecordRef) => Promise<unknown>;
+
+/** The scope with every lookup added whose path can be known by now. Those that do not need each other are read side by side. */
+export async function withLookups(
+  catalog: Catalog,
+  rules: readonly LookupRule[],
+  start: Scope,
+  read: LookupReader,
+): Promise<Scope> {
+  for (let scope = start; ;) {
+    const ready = rules.filter((rule) => !scope.lookups.has(rule.name) && isReady(rule, scope));
+    if (ready.length === 0) return scope;
+    const records = ready.map((rule) => locateLookup(catalog, rule, scope));
+    const values = await Promise.all(ready.map(async (rule, at) => records[at] && read(rule, records[at])));
+    const lookups = new Map(scope.lookups);
+    let basis = scope.basis;
+    for (const [at, rule] of ready.entries()) {
+      lookups.set(rule.name, { rule, value: values[at] });
+      basis &&= digest(`${basis}${rule.id}\n${print(pick(values[at], rule.fields))}`);
+    }
+    scope = { ...scope, lookups, basis };
+  }
+}
+
+function isReady(rule: LookupRule, scope: Scope): boolean {
+  return slotsOf(rule.path).every(
+    ({ expression }) =>
+      (expression.from !== "each" || scope.elements.has(expression.name)) &&
+      (expression.from !== "lookup" || scope.lookups.has(expression.name)),
+  );
+}
+
+function locateLookup(catalog: Catalog, { database, path, name }: LookupRule, scope: Scope): RecordRef | undefined {
+  const dialect = catalog.dialect(database);
+  const keys = render(path, dialect, (slot) => variableText(slot, resolve(slot.expression, scope)));
+  if (!keys) return undefined;
+  const record = { database, path: keys.join("/") };
+  const problem = dialect.targetProblem({ path: record.path });
+  if (problem) throw new UnfitError(`the path of the lookup ${name} is not one that its database takes: ${problem}`);
+  return record;
+}

@@ -1,0 +1,98 @@
+import type { Expression, PlaceRule, ValueType } from "../../config/rules";
+import { PlaceError, UnfitError } from "../../errors";
+import { toValue } from "../../values/to-value";
+import { isMap, setKey, type Value } from "../../values/value";
+import { type Catalog, isFixed, slotsOf } from "../catalog";
+import { type LookupReader, withLookups } from "./lookups";
+import { variableText } from "./render";
+import { call, evaluate, type Scope } from "./scope";
+
+/** A ledger is read whole, so it has to stay a size that a function can hold. */
+export const MAX_COPIES = 20_000;
+
+/** One copy, apart from where the record's path and creation time put it. `ignore` stores these. */
+export interface Output {
+  /** The text of each variable of the place's path and field that the record's path does not settle. */
+  readonly variables: Readonly<Record<string, string>>;
+  readonly value: Value;
+  /** The value of `orderBy`. */
+  readonly order: Value;
+  /** For a place with functions: stands for their inputs. */
+  readonly basis?: string;
+}
+
+/** Why a record, or one of its elements, has no copy. */
+export type Skip =
+  { readonly why: "where" | "no-value" } | { readonly why: "variable" | "each"; readonly name: string };
+
+export interface Projection {
+  readonly catalog: Catalog;
+  readonly place: PlaceRule;
+  /** The source record's database. */
+  readonly home: string;
+  readonly read: LookupReader;
+  readonly onSkip?: (skip: Skip) => void;
+}
+
+/**
+ * What a valid record gives at one place.
+ * @throws PlaceError where the place cannot be worked out. Any other error is the reader's
+ */
+export async function project(projection: Projection, start: Scope): Promise<Output[]> {
+  const { catalog, place, read, onSkip } = projection;
+  let scopes = [await withLookups(catalog, place.reads.lookups, start, read)];
+  for (const [variable, expression] of place.each) {
+    const next: Scope[] = [];
+    for (const scope of scopes) {
+      for (const element of elementsOf(projection, variable, expression, await evaluate(expression, scope))) {
+        next.push({ ...scope, elements: new Map(scope.elements).set(variable, element) });
+      }
+      if (next.length > MAX_COPIES) {
+        throw new PlaceError("too-many-copies", `one record may have at most ${MAX_COPIES} copies in a place`);
+      }
+    }
+    if (next.length === 0) onSkip?.({ why: "each", name: variable });
+    scopes = await Promise.all(next.map((scope) => withLookups(catalog, place.reads.lookups, scope, read)));
+  }
+  const outputs = await Promise.all(scopes.map((scope) => output(projection, scope)));
+  return outputs.filter((found) => found !== undefined);
+}
+
+function elementsOf({ catalog, place, home }: Projection, name: string, from: Expression, value: unknown): unknown[] {
+  if (value === undefined || value === null) return [];
+  if (isMap(value)) return Object.keys(value);
+  if (!Array.isArray(value)) throw new UnfitError(`each.${name} must be an array or a map`);
+  const elements: unknown[] = value.filter((element) => element !== undefined && element !== null);
+  const lookup = from.from === "lookup" ? place.reads.lookups.find((rule) => rule.name === from.name) : undefined;
+  if (catalog.dialect(lookup?.database ?? home).nested && elements.every((element) => typeof element === "boolean")) {
+    // A tree gives { 1: true, 2: true } as an array.
+    return Object.keys(value).filter((key) => value[Number(key)] !== null);
+  }
+  // A repeated tag counts once, but a repeated price is added twice.
+  return place.value.from === "each" && place.operation === "sum" ? elements : [...new Set(elements)];
+}
+
+async function output({ place, onSkip }: Projection, scope: Scope): Promise<Output | undefined> {
+  const skip = (reason: Skip): undefined => void onSkip?.(reason);
+  if (place.where && !(await call(place.where, scope))) return skip({ why: "where" });
+  const variables: Record<string, string> = {};
+  for (const slot of slotsOf(place.field ? [...place.path, ...place.field] : place.path)) {
+    if (isFixed(slot.expression)) continue;
+    const text = variableText(slot, await evaluate(slot.expression, scope));
+    if (text === undefined) return skip({ why: "variable", name: slot.name });
+    setKey(variables, slot.name, text);
+  }
+  const value = toValue(await evaluate(place.value, scope));
+  if (value === undefined || (value === null && place.operation === "sum")) return skip({ why: "no-value" });
+  if (place.type && !hasType(value, place.type)) {
+    throw new PlaceError("wrong-type", `its value is not of the type ${place.type}`);
+  }
+  const order = place.orderBy ? (toValue(await evaluate(place.orderBy, scope)) ?? null) : null;
+  return place.computed ? { variables, value, order, basis: scope.basis } : { variables, value, order };
+}
+
+function hasType(value: Value, type: ValueType): boolean {
+  if (type === "object") return isMap(value);
+  if (type === "array") return Array.isArray(value);
+  return typeof value === type || (type === "number" && typeof value === "bigint");
+}

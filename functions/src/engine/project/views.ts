@@ -1,0 +1,90 @@
+import type { InvalidInfo } from "../../config/hooks";
+import type { Checked, HostedField, PlaceRule, SourceRule } from "../../config/rules";
+import { matches, matchesKey } from "../../config/template";
+import { digest } from "../../values/serialize";
+import { fieldsMatching, getAt, omit, print, withAt } from "./fields";
+
+/** A valid record, as one place sees it. */
+export interface View {
+  readonly record: unknown;
+  /** A digest of the stored record that gave this view. */
+  basis(): string;
+}
+
+/** One state of a record: whether it passes its source's check, and what each place sees of it. */
+export class Views {
+  private readonly hosted: readonly HostedField[];
+  private readonly byPlace = new Map<PlaceRule | undefined, Promise<View | undefined>>();
+  private checked: Promise<Checked> | undefined;
+
+  constructor(
+    private readonly source: SourceRule,
+    keys: readonly string[],
+    private readonly stored: unknown,
+  ) {
+    this.hosted = source.hosted.filter(({ place }) => matches(place.path, keys));
+  }
+
+  async issues(): Promise<InvalidInfo["issues"] | undefined> {
+    return (await this.check()).issues;
+  }
+
+  /** Undefined if the record is not valid. With no place, the view of every place that writes no field. */
+  of(place?: PlaceRule): Promise<View | undefined> {
+    const viewer = place?.field && this.hosted.length > 0 ? place : undefined;
+    let view = this.byPlace.get(viewer);
+    if (!view) this.byPlace.set(viewer, (view = this.view(viewer)));
+    return view;
+  }
+
+  private check(): Promise<Checked> {
+    return (this.checked ??= this.checkWithout([]));
+  }
+
+  private async view(place: PlaceRule | undefined): Promise<View | undefined> {
+    // A place that writes a field is judged without the written fields that it does not read. Otherwise a result that
+    // the schema rejects would be written and taken back for ever.
+    const own = this.hosted.filter((hosted) => hosted.place === place);
+    const unread = this.hosted.filter(
+      (hosted) => place && hosted.role === "checked" && (hosted.place === place || !reads(place, hosted)),
+    );
+    const lenient = unread.length > 0 ? await this.checkWithout(unread) : undefined;
+    const checked = lenient && !lenient.issues ? lenient : await this.check();
+    if (checked.issues) return undefined;
+    const unseen = this.hosted.filter((hosted) => hosted.role === "hidden" || hosted.place === place);
+    let basis: string | undefined;
+    return {
+      record: without(checked.record, own),
+      basis: () => (basis ??= digest(print(without(this.stored, unseen)))),
+    };
+  }
+
+  private async checkWithout(extra: readonly HostedField[]): Promise<Checked> {
+    const left = this.hosted.filter((hosted) => hosted.role !== "checked" || extra.includes(hosted));
+    let checked = await this.source.check(without(this.stored, left));
+    if (checked.issues && left.some(({ place }) => place.field.length > 1)) {
+      // The schema may require the map that a dotted field lies in.
+      const withParents = await this.source.check(without(this.stored, left, true));
+      if (!withParents.issues) checked = withParents;
+    }
+    if (checked.issues) return checked;
+    let record = checked.record;
+    for (const { place, role } of left) {
+      if (role !== "unchecked") continue;
+      for (const names of fieldsMatching(this.stored, place.field)) {
+        record = withAt(record, names, getAt(this.stored, names));
+      }
+    }
+    return { record };
+  }
+}
+
+function without(value: unknown, fields: readonly HostedField[], keepParents = false): unknown {
+  return fields.reduce((rest, { place }) => omit(rest, place.field, keepParents), value);
+}
+
+function reads(place: PlaceRule, hosted: HostedField): boolean {
+  return place.reads.fields.some((names) =>
+    hosted.place.field.every((segment, at) => at >= names.length || matchesKey(segment, names[at] as string)),
+  );
+}

@@ -1,0 +1,78 @@
+import { ConflictError } from "../errors";
+import type { Target } from "../stores/store";
+import type { Context } from "./context";
+import { targetId } from "./format/entries";
+import { gatheringShelf } from "./format/shelves";
+import { inspect } from "./inspect";
+import { all } from "./io/batcher";
+import type { Problem } from "./reporter";
+import { dropEntry, type Writer } from "./writer";
+
+/** Writes to one target in one round. A target that is still moving after them waits for the next. */
+const WRITES = 2;
+
+export interface Publication {
+  readonly settled: boolean;
+  readonly problem?: Problem;
+}
+
+export interface Publishable {
+  readonly place: string;
+  readonly target: Target;
+  /** See `inspect`. */
+  readonly claimedOnly?: boolean;
+}
+
+/**
+ * Publishes the writer's marked targets and `others`, then clears the marks of those that have settled.
+ * @throws ConflictError
+ */
+export async function publishAll(
+  context: Context,
+  writer: Writer,
+  others: readonly Publishable[],
+): Promise<Publication[]> {
+  if (others.length === 0 && writer.marks.size === 0) return [];
+  const targets = new Map<string, Publishable>();
+  for (const item of [...others, ...writer.marks.values()]) targets.set(targetId(item.target), item);
+  const settled = new Set<string>();
+  const publications = await all(
+    [...targets].map(async ([id, item]) => {
+      const lane = `${writer.connection.database} ${item.claimedOnly ?? false} ${id}`;
+      const publication = await context.publications.run(lane, undefined, () => publish(context, writer, item));
+      if (publication.settled) settled.add(id);
+      return publication;
+    }),
+  );
+  const done = [...writer.marks].filter(([, { target }]) => settled.has(targetId(target)));
+  if (done.length > 0) await writer.commit(done.map(([key]) => dropEntry(key)));
+  return publications;
+}
+
+/** Compares a target with the index, and writes, until they agree. Each write leaves a fresh mark, in case it is stale. */
+async function publish(context: Context, writer: Writer, item: Publishable): Promise<Publication> {
+  const { database, store } = writer.connection;
+  const { target } = item;
+  for (let writes = 0; ; writes++) {
+    // After a write of our own, whatever the target holds may be ours.
+    const found = await inspect(context, database, target, item.claimedOnly && writes === 0);
+    const place = found.place?.id ?? item.place;
+    if (!found.differs) {
+      if (found.spent) await store.removeRowIf(gatheringShelf(target), found.spent);
+      // Their ledgers are not ours to write to: only a task is retried for them if this worker dies.
+      if (found.surplus?.length)
+        await context.ports.enqueue({ kind: "records", store: database, records: found.surplus });
+      const problem = found.error && { record: { database, path: target.path }, place, error: found.error };
+      return { settled: true, problem };
+    }
+    if (writes === WRITES) return { settled: false };
+    const step = { place, marks: target, operations: [{ type: "copy", target, value: found.wanted } as const] };
+    try {
+      await writer.commit([step]);
+    } catch (error) {
+      if (error instanceof ConflictError) return { settled: false };
+      throw error;
+    }
+    if (writer.refused.has(step)) return { settled: true };
+  }
+}

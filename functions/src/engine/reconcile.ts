@@ -1,0 +1,38 @@
+import type { Context } from "./context";
+import { all } from "./io/batcher";
+import type { RecordEvent } from "./ports";
+import { type Outcome, type ReconcileOptions, Reconciliation, ROUNDS } from "./reconciliation";
+import type { Subject } from "./subject";
+import { needsClaimedBirth } from "./survey/birth";
+
+export interface Work extends ReconcileOptions {
+  /** Default: every store that the record's places write to. */
+  readonly stores?: readonly string[];
+  /** Work with an event takes no other option, so that events for one record can share their rounds. */
+  readonly event?: RecordEvent;
+}
+
+/**
+ * Brings a record's copies in line with it. Stores go side by side, so one that is down holds up no other.
+ * Resolves to the stores where the record is still changing; the caller must see to it that those are tried again.
+ */
+export async function reconcile(context: Context, subject: Subject, work: Work = {}): Promise<string[]> {
+  const { event, stores: asked, ...options } = work;
+  const every = context.catalog.storesOf(subject.sources);
+  // Stores share a claimed creation time, so whoever may change it answers for all of them.
+  const sharesBirth = options.foundUnder === undefined && needsClaimedBirth(context, subject, subject.places);
+  const stores = asked && !sharesBirth ? asked : [...new Set([...every, ...(asked ?? [])])];
+
+  const runIn = (store: string): Promise<Outcome> => {
+    const run = (events: RecordEvent[]): Promise<Outcome> =>
+      new Reconciliation(context, subject, store, events, options).run();
+    return event ? context.reconciles.run(`${store} ${subject.id}`, event, run) : run([]);
+  };
+  for (let pass = 0; pass < ROUNDS; pass++) {
+    const outcomes = await all(stores.map(runIn));
+    if (stores.length === 1 || !outcomes.some(({ reborn }) => reborn)) {
+      return stores.filter((_, at) => !outcomes[at]?.settled);
+    }
+  }
+  return [...stores];
+}

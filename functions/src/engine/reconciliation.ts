@@ -1,0 +1,163 @@
+import { ConflictError, FireplacesError, type RefusedError } from "../errors";
+import type { Operation } from "../stores/store";
+import type { Context } from "./context";
+import { isZero } from "./format/amounts";
+import { BIRTH_KEY, LEASE_KEY, targetId } from "./format/entries";
+import { all } from "./io/batcher";
+import { Lease } from "./lease";
+import type { RecordEvent } from "./ports";
+import { type Publishable, publishAll } from "./publish";
+import type { Subject } from "./subject";
+import { linkOperations, type Step } from "./survey/diff";
+import { History } from "./survey/history";
+import { survey, type Survey, type SurveyOptions } from "./survey/survey";
+import { type CopyWrite, dropEntry, Writer } from "./writer";
+
+/** A record that has not come to rest after this many goes to a task. */
+export const ROUNDS = 8;
+
+export function backOff(context: Context, round: number): Promise<void> {
+  return context.ports.sleep(Math.min(10 * 2 ** round, 400));
+}
+
+export interface ReconcileOptions extends SurveyOptions {
+  /**
+   * Set when this work is retried only while the record has a reverse entry under that looked-up record. The entry is
+   * then never removed, and written again with each commit, so a retry finds every record that this worker wrote for.
+   * What cannot be done that way is left unsettled.
+   */
+  readonly foundUnder?: string;
+  readonly onWritten?: (write: CopyWrite) => void;
+}
+
+export interface Outcome {
+  readonly settled: boolean;
+  /** The record's creation time was dropped, and then the record was seen again. Other stores may have the old time. */
+  readonly reborn: boolean;
+}
+
+type Verdict = "settled" | "again" | "contended" | "given up";
+
+/** Brings one store in line with one record: read, diff, commit, publish, and read again until nothing differs. */
+export class Reconciliation {
+  private readonly history: History;
+  private readonly lease: Lease;
+  private readonly refused = new Set<string>();
+  private audit: boolean;
+  private droppedBirth = false;
+  private reborn = false;
+  /** Whether the events hold something that the index has yet to store. A task would not have it. */
+  private owesHistory = false;
+
+  constructor(
+    private readonly context: Context,
+    private readonly subject: Subject,
+    private readonly database: string,
+    events: readonly RecordEvent[],
+    private readonly options: ReconcileOptions,
+  ) {
+    this.history = new History(events);
+    this.lease = new Lease(context, database);
+    this.audit = options.audit ?? false;
+  }
+
+  async run(): Promise<Outcome> {
+    let verdict: Verdict = "again";
+    for (let round = 0; round < ROUNDS && verdict !== "settled" && verdict !== "given up"; round++) {
+      if (verdict === "contended") await backOff(this.context, round);
+      verdict = await this.round().catch((error: unknown) => {
+        if (error instanceof ConflictError) return "contended";
+        throw error;
+      });
+    }
+    if (verdict !== "settled" && this.owesHistory) {
+      throw new FireplacesError("unsettled", "Other workers kept this event from being stored in the index.");
+    }
+    return { settled: verdict === "settled", reborn: this.reborn };
+  }
+
+  private async round(): Promise<Verdict> {
+    const { context, subject, database, history, options } = this;
+    const found = await survey(context, subject, database, history, { ...options, audit: this.audit });
+    const asksAgain = history.endRound();
+    this.reborn ||= this.droppedBirth && found.current !== undefined;
+    for (const problem of found.problems) await subject.report(problem);
+
+    const steps = this.refused.size > 0 ? found.steps.filter((step) => !this.refused.has(nameOf(step))) : found.steps;
+    const lacksLease = this.lease.isLackingFor(steps, found);
+    const always = options.foundUnder === undefined ? [] : this.foundLinks(found, options.foundUnder);
+    if (!always || (options.foundUnder !== undefined && (lacksLease || found.birth))) return "given up";
+
+    this.owesHistory = history.events.length > 0 && (found.birth?.next !== undefined || addsPayload(found));
+    if (found.birth?.next) return this.swapBirth(found);
+    if (lacksLease) return (await this.lease.take(found)) ? "again" : "contended";
+
+    const onRefused = (step: Step, error: RefusedError): Promise<void> => {
+      this.refused.add(nameOf(step));
+      return subject.report({ record: subject.ref, place: step.place ?? "(lookups)", error });
+    };
+    const { onWritten } = options;
+    const writer = new Writer(context, context.connection(database), found.ledger, { always, onWritten, onRefused });
+    await writer.adopt(found.entries, found.minds);
+    const release = found.entries.has(LEASE_KEY) ? [dropEntry(LEASE_KEY)] : [];
+    if (steps.length + release.length > 0) await writer.commit([...steps, ...release]);
+    this.owesHistory = false;
+
+    const publications = await publishAll(context, writer, this.audit ? gatheredTargets(found) : []);
+    for (const { problem } of publications) if (problem) await subject.report(problem);
+    if (!publications.every(({ settled }) => settled)) return "contended";
+    // In a tree, removing an old copy takes with it a new one that lies inside.
+    this.audit &&= steps.some(({ operations: [first] }) => first?.type === "copy" && first.value === undefined);
+
+    if (found.birth) return this.swapBirth(found);
+    if (steps.length > 0 || asksAgain || (always.length > 0 && writer.wrote)) return "again";
+    await this.sweepShares(found);
+    return "settled";
+  }
+
+  /** The writes that keep the record findable; undefined if it is not, or should no longer be. */
+  private foundLinks({ entries, wanted }: Survey, lookedUp: string): Operation[] | undefined {
+    const operations: Operation[] = [];
+    for (const [key, entry] of entries) {
+      if (entry.kind !== "link" || entry.lookedUp !== lookedUp) continue;
+      if (!wanted.has(key)) return undefined;
+      operations.push(...linkOperations(this.subject.id, key, entry, true));
+    }
+    if (operations.length === 0) return undefined;
+    // A guarded commit lands only if the entries are still there.
+    return this.context.connection(this.database).store.guarded ? [] : operations;
+  }
+
+  private async swapBirth({ birth }: Survey): Promise<Verdict> {
+    const { store } = this.context.connection(this.subject.ref.database);
+    this.droppedBirth ||= !birth?.next;
+    await store.swapEntry(this.subject.id, BIRTH_KEY, birth?.expected, birth?.next);
+    return "again";
+  }
+
+  /** A share is removed only while it is still zero: another worker's increment may have landed since the read. */
+  private async sweepShares({ entries, ledger }: Survey): Promise<void> {
+    const { store } = this.context.connection(this.database);
+    const spent = [...entries].filter(([, entry]) => entry.kind === "share" && isZero(entry.amounts));
+    await all(spent.map(([key]) => store.swapEntry(ledger.record, key, ledger.entries.get(key), undefined)));
+  }
+}
+
+/** The same for the same step in a later round. */
+function nameOf({ operations }: Step): string {
+  const names = operations.map((write) =>
+    write.type === "copy" ? targetId(write.target) : `${write.key} ${write.cell?.text}`,
+  );
+  return names.join("\n");
+}
+
+function addsPayload({ wanted, entries }: Survey): boolean {
+  for (const [key, { entry }] of wanted) if (entry.kind === "payload" && !entries.has(key)) return true;
+  return false;
+}
+
+export function gatheredTargets({ wanted }: Survey): Publishable[] {
+  return [...wanted.values()]
+    .map(({ entry }) => entry)
+    .filter((entry) => entry.kind === "claim" || entry.kind === "share");
+}

@@ -1,0 +1,24 @@
+/** A record, or a place where one may be. */
+export interface RecordRef {
+  readonly database: string;
+  readonly path: string;
+}
+
+/** The name of a record in the index and in tasks. A database's name holds no colon. */
+export function recordId({ database, path }: RecordRef): string {
+  return `${database}:${path}`;
+}
+
+export function parseRecordId(id: string): RecordRef {
+  const colon = id.indexOf(":");
+  return { database: id.slice(0, colon), path: id.slice(colon + 1) };
+}
+
+/** The ledger for the writes of a host's trigger. It is apart from the host's ledger as a source record. */
+export function hostLedgerId(host: RecordRef): string {
+  return `@${recordId(host)}`;
+}
+
+export function parseHostLedgerId(id: string): RecordRef | undefined {
+  return id.startsWith("@") ? parseRecordId(id.slice(1)) : undefined;
+}

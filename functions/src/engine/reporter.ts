@@ -1,0 +1,83 @@
+import type { Hooks, InvalidInfo } from "../config/hooks";
+import { FireplacesError, UnfitError } from "../errors";
+import type { Catalog } from "./catalog";
+import type { Ports } from "./ports";
+import { FunctionError } from "./project/scope";
+import type { RecordRef } from "./record-id";
+
+/** Bad data. Trying again would not help, so it is reported and the work goes on. */
+export type Problem =
+  | { readonly record: RecordRef; readonly source: string; readonly issues: InvalidInfo["issues"] }
+  | { readonly record: RecordRef; readonly place: string; readonly error: FireplacesError };
+
+const HOOK_PATIENCE_MS = 5000;
+
+/** The code of a problem, and a sentence about it that quotes no value. A schema's messages may, so they are left out. */
+export function describeProblem(problem: Problem): { code: string; message: string; field: string | undefined } {
+  if ("issues" in problem) {
+    const failing = problem.issues.slice(0, 10).map(({ field, code }) => `${field || "the record"} (${code})`);
+    const message = `The record fails the check of ${problem.source}, so it has no copies: ${failing.join(", ")}.`;
+    return { code: "invalid-record", message, field: problem.issues[0]?.field };
+  }
+  const { error, place } = problem;
+  const field = error instanceof UnfitError && error.field.length > 0 ? error.field.join(".") : undefined;
+  const reason = `${field ? `in ${field}, ` : ""}${error.message.replace(/\.$/, "")}`;
+  return { code: error.code, message: `The place ${place} was left as it was: ${reason}.`, field };
+}
+
+/** Tells the log and the user's hooks. */
+export class Reporter {
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly ports: Ports,
+  ) {}
+
+  async problem(problem: Problem): Promise<void> {
+    const { code, message, field } = describeProblem(problem);
+    const where = { database: problem.record.database, path: this.catalog.display(problem.record) };
+    if ("issues" in problem) {
+      this.ports.log({ level: "warn", code, message, ...where, field });
+      return this.hook("onInvalid", { source: problem.source, ...where, issues: problem.issues });
+    }
+    const { place, error } = problem;
+    this.ports.log({ level: "error", code, message, ...where, place, field });
+    const cause = error instanceof FunctionError ? error.cause : error;
+    return this.hook("onError", { code, ...where, place, field, error: cause });
+  }
+
+  /** A passing fault. A client's own message may quote what was sent, so only its code is logged. */
+  async failure(record: RecordRef, error: unknown): Promise<void> {
+    const ours = error instanceof FireplacesError;
+    const code = ours ? error.code : "store-failed";
+    const cause = ours ? error.message : `A call failed (${codeOf(error)}).`;
+    const where = { database: record.database, path: this.catalog.display(record) };
+    this.ports.log({ level: "error", code, message: `${cause} This work has to be tried again.`, ...where });
+    return this.hook("onError", { code, ...where, error });
+  }
+
+  async hook<Name extends keyof Hooks>(name: Name, info: Parameters<NonNullable<Hooks[Name]>>[0]): Promise<void> {
+    const hook = this.catalog.rules.hooks[name] as ((argument: typeof info) => unknown) | undefined;
+    if (!hook) return;
+    const complain = (what: string): void => {
+      const message = `The ${name} hook ${what}.`;
+      this.ports.log({ level: "error", code: "hook-failed", message, database: info.database, path: info.path });
+    };
+    let timer: NodeJS.Timeout | undefined;
+    await Promise.race([
+      (async () => await hook(info))().catch((error: unknown) => complain(`threw (${codeOf(error)})`)),
+      new Promise<void>((resolve) => {
+        timer = setTimeout(
+          () => resolve(complain("is taking too long, and is no longer waited for")),
+          HOOK_PATIENCE_MS,
+        );
+      }),
+    ]);
+    clearTimeout(timer);
+  }
+}
+
+function codeOf(error: unknown): string {
+  if (!(error instanceof Error)) return typeof error;
+  const code = "code" in error ? error.code : undefined;
+  return typeof code === "string" || typeof code === "number" ? `${error.name} ${code}` : error.name;
+}

@@ -1,0 +1,118 @@
+import type { Amounts, Operation, Target } from "../../stores/store";
+import { combine, isZero } from "../format/amounts";
+import { type DerivedEntry, type Entry, type LinkEntry, type ShareEntry, toCell } from "../format/entries";
+import { gatheringShelf, reverseKey, reverseShelf, rowPrefix, totalText } from "../format/shelves";
+import type { Wanted } from "./wanted";
+
+/** Writes that must land together: an entry, and the copy or row that it stands for. */
+export interface Step {
+  readonly operations: readonly Operation[];
+  readonly place?: string;
+  /** A gathered target that this step bears on. The step is committed with a mark for it. */
+  readonly marks?: Target;
+}
+
+export interface Comparison {
+  readonly record: string;
+  readonly entries: ReadonlyMap<string, Entry>;
+  readonly wanted: ReadonlyMap<string, Wanted>;
+  /** Whether an entry that is not wanted is this worker's to remove. */
+  readonly owns: (entry: DerivedEntry) => boolean;
+  readonly guarded: boolean;
+  /** In an audit, the prints of what the copies really hold, by entry key. */
+  readonly actual: ReadonlyMap<string, string | undefined> | undefined;
+}
+
+/** The steps from a ledger to the wanted one. Removals of copies come first, since a new path may lie inside an old one. */
+export function diff(comparison: Comparison): Step[] {
+  const { entries, wanted, owns } = comparison;
+  const first: Step[] = [];
+  const last: Step[] = [];
+  for (const [key, entry] of entries) {
+    if (wanted.has(key) || !isDerived(entry) || !owns(entry)) continue;
+    const step = removal(comparison, key, entry);
+    if (step) (entry.kind === "link" || entry.kind === "payload" ? last : first).push(step);
+  }
+  for (const [key, want] of wanted) {
+    const have = entries.get(key);
+    if (have !== want.entry && !isCurrent(comparison, key, have, want.entry)) {
+      first.push(write(comparison, key, have, want));
+    }
+  }
+  return first.concat(last);
+}
+
+function isDerived(entry: Entry): entry is DerivedEntry {
+  return entry.kind !== "mark" && entry.kind !== "notice" && entry.kind !== "birth" && entry.kind !== "lease";
+}
+
+function isCurrent({ actual }: Comparison, key: string, have: Entry | undefined, want: DerivedEntry): boolean {
+  switch (want.kind) {
+    case "link":
+      return have !== undefined;
+    case "payload":
+      return false; // One that stays as it is stored is wanted as that very object.
+    case "share":
+      return have?.kind === "share" && have.place === want.place && isZero(combine(want.amounts, have.amounts, -1));
+    default:
+      if (have?.kind !== want.kind || have.place !== want.place) return false;
+      if (actual) return have.print === want.print && (want.kind === "claim" || actual.get(key) === want.print);
+      // Equal inputs and another result: a function read the clock. Writing it again could go on for ever.
+      return have.print === want.print || (want.basis !== undefined && have.basis === want.basis);
+  }
+}
+
+function write({ record }: Comparison, key: string, have: Entry | undefined, { entry, content }: Wanted): Step {
+  if (entry.kind === "link") return { operations: linkOperations(record, key, entry, true) };
+  if (entry.kind === "share") {
+    return increment(key, entry, combine(entry.amounts, have?.kind === "share" ? have.amounts : {}, -1));
+  }
+  const { place } = entry;
+  const put: Operation = { type: "entry", key, cell: toCell(entry) };
+  if (entry.kind === "payload") return { place, operations: [put] };
+  const { target } = entry;
+  if (entry.kind === "copy") return { place, operations: [{ type: "copy", target, value: content }, put] };
+  const row: Operation = {
+    type: "row",
+    shelf: gatheringShelf(target),
+    key: entry.row,
+    cell: { text: content as string },
+  };
+  return { place, marks: target, operations: [row, put] };
+}
+
+function removal({ record, guarded }: Comparison, key: string, entry: DerivedEntry): Step | undefined {
+  if (entry.kind === "link") return { operations: linkOperations(record, key, entry, false) };
+  const { place } = entry;
+  const drop: Operation = { type: "entry", key, cell: undefined };
+  if (entry.kind === "payload") return { place, operations: [drop] };
+  const { target } = entry;
+  if (entry.kind === "copy") return { place, operations: [{ type: "copy", target, value: undefined }, drop] };
+  if (entry.kind === "claim") {
+    const row: Operation = { type: "row", shelf: gatheringShelf(target), key: entry.row, cell: undefined };
+    return { place, marks: target, operations: [row, drop] };
+  }
+  // Without a guard the share may have changed since it was read. It is brought to zero, and swept if it stays there.
+  if (isZero(entry.amounts)) return guarded ? { place, operations: [drop] } : undefined;
+  const step = increment(key, entry, combine({}, entry.amounts, -1));
+  return guarded ? { ...step, operations: [...step.operations, drop] } : step;
+}
+
+/** Adds to the total and to the record's share alike, so that a doubled increment shows in the share and is undone. */
+function increment(key: string, entry: ShareEntry, amounts: Amounts): Step {
+  const { place, target } = entry;
+  if (isZero(amounts)) {
+    return { place, operations: [{ type: "entry", key, cell: toCell({ ...entry, amounts: { n: 0 } }) }] };
+  }
+  const cell = { text: totalText(target), amounts };
+  const total: Operation = { type: "row", shelf: gatheringShelf(target), key: rowPrefix(target, "t"), cell };
+  return { place, marks: target, operations: [total, { type: "entry", key, cell: toCell({ ...entry, amounts }) }] };
+}
+
+export function linkOperations(record: string, key: string, link: LinkEntry, present: boolean): Operation[] {
+  const row = { shelf: reverseShelf(link.lookedUp), key: reverseKey(record, link.lookup) };
+  return [
+    { type: "row", ...row, cell: present ? { text: record } : undefined },
+    { type: "entry", key, cell: present ? toCell(link) : undefined },
+  ];
+}

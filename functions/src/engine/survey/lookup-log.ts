@@ -1,0 +1,49 @@
+import type { LookupRule, PlaceRule, SourceRule } from "../../config/rules";
+import { matches } from "../../config/template";
+import { PlaceError } from "../../errors";
+import type { Snapshot } from "../../stores/store";
+import type { Context } from "../context";
+import type { LinkEntry } from "../format/entries";
+import { omit } from "../project/fields";
+import { withLookups } from "../project/lookups";
+import { recordId, type RecordRef } from "../record-id";
+import type { Subject } from "../subject";
+
+/** Reads looked-up records for one round, each once, and notes the reverse entries that this calls for. */
+export class LookupLog {
+  readonly links: LinkEntry[] = [];
+  private readonly reads = new Map<string, Promise<Snapshot | undefined>>();
+
+  constructor(private readonly context: Context) {}
+
+  async read(lookup: LookupRule, record: RecordRef, link: boolean, place?: PlaceRule): Promise<unknown> {
+    const lookedUp = recordId(record);
+    if (link) this.links.push({ kind: "link", lookup: lookup.id, lookedUp });
+    let read = this.reads.get(lookedUp);
+    if (!read) {
+      const stored = this.context.connection(record.database).read(record.path);
+      this.reads.set(lookedUp, (read = stored.then((snapshot) => this.context.catalog.present(record, snapshot))));
+    }
+    const value = (await read)?.value;
+    const hosts = place?.database === record.database && matches(place.path, record.path.split("/"));
+    return hosts && place.field ? omit(value, place.field) : value;
+  }
+
+  /** Reads a record's `cascade` lookups, and gives those that point to nothing. An invalid record has none. */
+  async dangling(subject: Subject, source: SourceRule, snapshot: Snapshot): Promise<RecordRef[]> {
+    const view = source.cascade.lookups.length > 0 ? await subject.views(source, snapshot).of() : undefined;
+    if (!view) return [];
+    const missing: RecordRef[] = [];
+    const read = async (lookup: LookupRule, record: RecordRef): Promise<unknown> => {
+      const value = await this.read(lookup, record, true);
+      if (lookup.cascade && value === undefined) missing.push(record);
+      return value;
+    };
+    try {
+      await withLookups(this.context.catalog, source.cascade.lookups, subject.scope(source, view, false), read);
+    } catch (error) {
+      if (!(error instanceof PlaceError)) throw error; // A path that cannot exist is never deleted.
+    }
+    return missing;
+  }
+}

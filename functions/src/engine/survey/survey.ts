@@ -1,0 +1,109 @@
+import type { Ledger, Snapshot } from "../../stores/store";
+import type { Context } from "../context";
+import { BIRTH_KEY, type DerivedEntry, entriesOf, type Entry, keyOf } from "../format/entries";
+import { timeOfPushId } from "../format/push-key";
+import type { RecordRef } from "../record-id";
+import type { Problem } from "../reporter";
+import type { Subject } from "../subject";
+import { type BirthSwap, needsClaimedBirth, planBirth } from "./birth";
+import { diff, type Step } from "./diff";
+import type { History } from "./history";
+import { LookupLog } from "./lookup-log";
+import { type PlacePlan, planPlace, type Sight } from "./plan-place";
+import { printOfStored, type Wanted } from "./wanted";
+
+export interface SurveyOptions {
+  /** Compare the copies with what their targets really hold, and not with the index alone. */
+  readonly audit?: boolean;
+  /** Remove what places that are not in the config have left. A trigger never does: a newer version may be running. */
+  readonly clearUnknown?: boolean;
+  /** Leave alone every place, by id, that this refuses. */
+  readonly only?: (place: string) => boolean;
+}
+
+/** How a record stands in one store, and the steps that would put it right. */
+export interface Survey {
+  readonly current: Snapshot | undefined;
+  readonly ledger: Ledger;
+  readonly entries: ReadonlyMap<string, Entry>;
+  readonly plans: readonly PlacePlan[];
+  readonly wanted: ReadonlyMap<string, Wanted>;
+  /** In an audit, the prints of what the wanted copies' targets hold, by entry key. */
+  readonly actual: ReadonlyMap<string, string | undefined> | undefined;
+  readonly steps: readonly Step[];
+  /** The steps take for granted that this has been done. */
+  readonly birth: BirthSwap | undefined;
+  readonly problems: readonly Problem[];
+  /** Records that a `cascade` lookup points to, and that do not exist. Only in the record's own database. */
+  readonly dangling: readonly RecordRef[];
+  /** Whether a place's entries and marks are this worker's business. */
+  readonly minds: (place: string) => boolean;
+}
+
+/** Reads a record, its lookups and its ledger in `database`, then projects and diffs. It writes nothing. */
+export async function survey(
+  context: Context,
+  subject: Subject,
+  database: string,
+  history: History,
+  { audit, clearUnknown = false, only }: SurveyOptions,
+): Promise<Survey> {
+  const connection = context.connection(database);
+  const isHome = database === subject.ref.database;
+  const here = subject.places.filter((place) => place.database === database);
+  const active = only ? here.filter((place) => only(place.id)) : here;
+  const claimsBirth = needsClaimedBirth(context, subject, active);
+  const [current, ledger, home] = await Promise.all([
+    subject.read(),
+    connection.readLedger(subject.id),
+    claimsBirth && !isHome ? context.connection(subject.ref.database).readLedger(subject.id) : undefined,
+  ]);
+  const entries = entriesOf(ledger);
+  const birth = claimsBirth ? planBirth(context, subject, history, home ?? ledger, current !== undefined) : undefined;
+  const created = birth ? birth.created : timeOfPushId(subject.key);
+  const sight: Sight = { context, subject, history, current, entries, created, lookups: new LookupLog(context) };
+
+  const [plans, dangling, invalid] = await Promise.all([
+    Promise.all(active.map((place) => planPlace(sight, subject.sourceOf(place), place))),
+    isHome && current ? Promise.all(subject.sources.map((of) => sight.lookups.dangling(subject, of, current))) : [],
+    current ? subject.invalidity(current) : [],
+  ]);
+  const wanted = new Map<string, Wanted>();
+  for (const entry of sight.lookups.links) wanted.set(keyOf(entry), { entry });
+  for (const plan of plans) for (const want of plan.wanted) wanted.set(keyOf(want.entry), want);
+  const failures = plans.flatMap(({ place, error }) =>
+    error ? [{ record: subject.ref, place: place.id, error }] : [],
+  );
+
+  const minds = (place: string): boolean =>
+    (clearUnknown || here.some(({ id }) => id === place)) && (only?.(place) ?? true);
+  // A place that failed, or was left out, may need reverse entries that this round did not come to.
+  const linksKnown = !only && (failures.length === 0 || !current);
+  const owns = (entry: DerivedEntry): boolean =>
+    entry.kind === "link" ? linksKnown && (clearUnknown || subject.looksUp(entry.lookup)) : minds(entry.place);
+  const actual = audit ? await readCopies(context, database, wanted) : undefined;
+  const steps = diff({ record: subject.id, entries, wanted, owns, guarded: connection.store.guarded, actual });
+  if (clearUnknown && !only && entries.has(BIRTH_KEY) && !needsClaimedBirth(context, subject, subject.places)) {
+    steps.push({ operations: [{ type: "entry", key: BIRTH_KEY, cell: undefined }] });
+  }
+  const problems = [...invalid, ...failures];
+  const found = { current, ledger, entries, plans, wanted, actual, steps, problems, minds };
+  return { ...found, birth: birth?.swap, dangling: dangling.flat() };
+}
+
+async function readCopies(
+  context: Context,
+  database: string,
+  wanted: ReadonlyMap<string, Wanted>,
+): Promise<Map<string, string | undefined>> {
+  const dialect = context.catalog.dialect(database);
+  const prints = new Map<string, string | undefined>();
+  await Promise.all(
+    [...wanted].map(async ([key, { entry }]) => {
+      if (entry.kind !== "copy") return;
+      const stored = await context.connection(database).read(entry.target.path);
+      prints.set(key, printOfStored(dialect, entry.target, stored?.value));
+    }),
+  );
+  return prints;
+}

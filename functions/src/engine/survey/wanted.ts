@@ -1,0 +1,117 @@
+import type { PlaceRule, Slot } from "../../config/rules";
+import { PlaceError, UnfitError } from "../../errors";
+import type { Dialect } from "../../stores/database";
+import type { Amounts, Target } from "../../stores/store";
+import { digest, serialize } from "../../values/serialize";
+import { toValue } from "../../values/to-value";
+import type { Value } from "../../values/value";
+import type { Catalog } from "../catalog";
+import { amountsOf, combine, ONE_MEMBER } from "../format/amounts";
+import { type DerivedEntry, targetId } from "../format/entries";
+import { pushKey } from "../format/push-key";
+import { rank } from "../format/rank";
+import { claimText, rowPrefix } from "../format/shelves";
+import type { Output } from "../project/project";
+import { render, variableText } from "../project/render";
+import type { Identity } from "../project/scope";
+
+/** An entry that the ledger should have, with what goes with it. */
+export interface Wanted {
+  readonly entry: DerivedEntry;
+  /** For a copy, its value; for a claim, its row's text. */
+  readonly content?: Value;
+  /** What a claim was made from. */
+  readonly output?: Output;
+}
+
+export interface Owner extends Identity {
+  readonly id: string;
+  readonly created: number;
+  /** Whether its claims are those of a deleted record, which may displace others' for good. */
+  readonly deleted: boolean;
+}
+
+/**
+ * The copies, claims or shares that a place's outputs come to.
+ * @throws PlaceError
+ */
+export function wantedOf(catalog: Catalog, place: PlaceRule, owner: Owner, outputs: readonly Output[]): Wanted[] {
+  const dialect = catalog.dialect(place.database);
+  const pushed = place.operation === "push" && outputs.length > 0 ? `/${pushKey(owner.id, owner.created)}` : "";
+  const groups = new Map<string, { target: Target; members: Output[] }>();
+  for (const output of outputs) {
+    const target = locate(dialect, place, owner, output, pushed);
+    if (!target) continue;
+    const group = groups.get(targetId(target));
+    if (group) group.members.push(output);
+    else groups.set(targetId(target), { target, members: [output] });
+  }
+  return [...groups.values()].flatMap(({ target, members }) => {
+    if (!place.gathered) return copy(dialect, place, target, members[0] as Output);
+    if (!catalog.traits(place).claims) return share(place, target, members);
+    return members.flatMap((output, ordinal) => claim(catalog, place, owner, target, output, ordinal));
+  });
+}
+
+function locate(dialect: Dialect, place: PlaceRule, owner: Owner, output: Output, tail: string): Target | undefined {
+  const textOf = (slot: Slot): string | undefined => {
+    if (slot.expression.from === "wildcard") return owner.params[slot.expression.name];
+    if (slot.expression.from === "constant") return variableText(slot, slot.expression.value);
+    return output.variables[slot.name];
+  };
+  const keys = render(place.path, dialect, textOf);
+  const field = place.field && render(place.field, dialect, textOf);
+  if (!keys || (place.field && !field)) return undefined;
+  const path = keys.join("/") + tail;
+  const target = field ? { path, field } : { path };
+  const problem = dialect.targetProblem(target);
+  if (problem) throw new UnfitError(`its path is not one that the database takes: ${problem}`);
+  return target;
+}
+
+function copy(dialect: Dialect, place: PlaceRule, target: Target, { value, basis }: Output): Wanted[] {
+  const content = dialect.fit(value, target);
+  if (content === undefined) return [];
+  return [{ entry: { kind: "copy", place: place.id, target, print: digest(serialize(content)), basis }, content }];
+}
+
+function claim(
+  catalog: Catalog,
+  place: PlaceRule,
+  owner: Owner,
+  target: Target,
+  output: Output,
+  ordinal: number,
+): Wanted[] {
+  const { value, basis } = output;
+  if (catalog.dialect(place.database).fit(place.operation === "list" ? [value] : value, target) === undefined)
+    return [];
+  const by = catalog.traits(place).needsCreationTime ? owner.created : output.order;
+  const row =
+    rowPrefix(target, owner.deleted ? "d" : "c") +
+    rank({ by, order: place.order, key: owner.key, record: owner.id, ordinal });
+  const content = claimText(target, value, owner.deleted ? owner.id : undefined);
+  return [{ entry: { kind: "claim", place: place.id, target, row, print: digest(content), basis }, content, output }];
+}
+
+function share(place: PlaceRule, target: Target, members: readonly Output[]): Wanted[] {
+  const amountsOfMember = ({ value }: Output): Amounts => {
+    if (place.operation === "count") return ONE_MEMBER;
+    if (typeof value === "bigint" || (typeof value === "number" && Number.isFinite(value))) return amountsOf(value);
+    throw new PlaceError("wrong-type", "a sum takes only finite numbers");
+  };
+  const amounts = members.reduce<Amounts>((sum, member) => combine(sum, amountsOfMember(member), 1), {});
+  return [{ entry: { kind: "share", place: place.id, target, amounts } }];
+}
+
+/** The print that a copy entry would have for what a target really holds; undefined if it holds nothing. */
+export function printOfStored(dialect: Dialect, target: Target, stored: unknown): string | undefined {
+  try {
+    const value = toValue(stored);
+    const fitted = value === undefined ? undefined : dialect.fit(value, target);
+    return fitted === undefined ? undefined : digest(serialize(fitted));
+  } catch (error) {
+    if (error instanceof UnfitError) return "foreign"; // No copy could hold it, so it equals none.
+    throw error;
+  }
+}

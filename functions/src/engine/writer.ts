@@ -1,0 +1,163 @@
+import { ConflictError, RefusedError } from "../errors";
+import type { Ledger, Operation, Target } from "../stores/store";
+import type { Value } from "../values/value";
+import type { Context } from "./context";
+import { type Entry, type MarkEntry, markKey, toCell } from "./format/entries";
+import { all } from "./io/batcher";
+import type { Connection } from "./io/connection";
+import { halves, pack } from "./io/packing";
+import { clone, getAt } from "./project/fields";
+import type { Step } from "./survey/diff";
+
+/** A write to a copy. With no value, it is a removal. */
+export interface CopyWrite {
+  readonly place: string;
+  readonly database: string;
+  readonly target: Target;
+  readonly value: Value | undefined;
+}
+
+export interface WriterOptions {
+  /** Goes with every commit. */
+  readonly always?: readonly Operation[];
+  readonly onWritten?: (write: CopyWrite) => void;
+  readonly onRefused: (step: Step, error: RefusedError) => Promise<void>;
+}
+
+/** A step, with the mark and the notice that go with it. */
+interface Parcel {
+  readonly step: Step;
+  readonly write: CopyWrite | undefined;
+  readonly extras: readonly (readonly [key: string, MarkEntry])[];
+  readonly operations: readonly Operation[];
+}
+
+/** Commits on behalf of one ledger, from one read of it until a conflict or the end of the round. */
+export class Writer {
+  /** The marks that this worker has read or written. It may clear these, and no others. */
+  readonly marks = new Map<string, MarkEntry>();
+  readonly refused = new Set<Step>();
+  wrote = false;
+  private version: unknown;
+  private conflict: ConflictError | undefined;
+  private notices: { readonly key: string; readonly write: () => Promise<Announcement> }[] = [];
+  private running: Promise<unknown> = Promise.resolve();
+  private next: { readonly steps: Step[]; readonly done: Promise<void> } | undefined;
+
+  constructor(
+    private readonly context: Context,
+    readonly connection: Connection,
+    private readonly ledger: Ledger,
+    private readonly options: WriterOptions,
+  ) {
+    this.version = ledger.version;
+  }
+
+  /** Takes on what earlier workers left unfinished for the places that `minds` accepts. */
+  async adopt(entries: ReadonlyMap<string, Entry>, minds: (place: string) => boolean): Promise<void> {
+    for (const [key, entry] of entries) {
+      if (entry.kind === "mark" && minds(entry.place)) this.marks.set(key, entry);
+      if (entry.kind !== "notice" || !minds(entry.place)) continue;
+      const write = async (): Promise<Announcement> => {
+        const stored = await this.connection.read(entry.target.path);
+        return { ...entry, value: getAt(stored?.value, entry.target.field ?? []) };
+      };
+      this.notices.push({ key, write });
+    }
+    if (this.notices.length > 0) await this.commit([]);
+  }
+
+  /**
+   * Calls made while a commit is under way share the next one, since each needs the version that the last one left.
+   * @throws ConflictError
+   */
+  commit(steps: readonly Step[]): Promise<void> {
+    if (!this.next) {
+      const queued: Step[] = [];
+      const done = this.running.then(() => {
+        this.next = undefined;
+        return this.run(queued);
+      });
+      this.running = done.catch(() => undefined);
+      this.next = { steps: queued, done };
+    }
+    for (const step of steps) this.next.steps.push(step);
+    return this.next.done;
+  }
+
+  private async run(steps: readonly Step[]): Promise<void> {
+    const parcels = steps.map((step) => this.wrap(step));
+    if (this.context.rules.hooks.beforeWrite) {
+      await Promise.all(parcels.map(async ({ write }) => write && this.tell("beforeWrite", write)));
+    }
+    await this.sendAll(parcels);
+    if (this.notices.length === 0) return;
+    const notices = this.notices;
+    this.notices = [];
+    await Promise.all(notices.map(async ({ write }) => this.tell("afterWrite", await write())));
+    await this.sendAll(notices.map(({ key }) => this.wrap(dropEntry(key))));
+  }
+
+  private wrap(step: Step): Parcel {
+    const { place = "", marks } = step;
+    const copy = step.operations.find((operation) => operation.type === "copy");
+    const write = copy && { place, database: this.connection.database, target: copy.target, value: copy.value };
+    const entries: MarkEntry[] = marks ? [{ kind: "mark", place, target: marks }] : [];
+    if (copy && this.context.rules.hooks.afterWrite) entries.push({ kind: "notice", place, target: copy.target });
+    const extras = entries.map((entry) => [markKey(entry, this.context.ports.token()), entry] as const);
+    const puts = extras.map(([key, entry]): Operation => ({ type: "entry", key, cell: toCell(entry) }));
+    return { step, write, extras, operations: [...step.operations, ...puts] };
+  }
+
+  private async sendAll(parcels: readonly Parcel[]): Promise<void> {
+    const { guarded, limits } = this.connection.store;
+    const requests = pack(parcels, limits);
+    if (guarded) for (const request of requests) await this.send(request);
+    else await all(requests.map((request) => this.send(request)));
+  }
+
+  private async send(parcels: readonly Parcel[]): Promise<void> {
+    if (this.conflict) throw this.conflict;
+    const operations = [...parcels.flatMap((parcel) => parcel.operations), ...(this.options.always ?? [])];
+    try {
+      this.version = await this.connection.commit({ record: this.ledger.record, version: this.version, operations });
+    } catch (error) {
+      if (error instanceof ConflictError) this.conflict = error;
+      if (!(error instanceof RefusedError)) throw error;
+      if (parcels.length > 1) {
+        for (const half of halves(parcels)) await this.send(half);
+        return;
+      }
+      const { step } = parcels[0] as Parcel;
+      this.refused.add(step);
+      return this.options.onRefused(step, error);
+    }
+    this.wrote = true;
+    for (const parcel of parcels) this.landed(parcel);
+  }
+
+  private landed({ write, extras }: Parcel): void {
+    if (write) this.options.onWritten?.(write);
+    for (const [key, entry] of extras) {
+      if (entry.kind === "mark") this.marks.set(key, entry);
+      else this.notices.push({ key, write: () => Promise.resolve({ ...entry, value: write?.value }) });
+    }
+  }
+
+  private tell(hook: "beforeWrite" | "afterWrite", { place, target, value }: Announcement): Promise<void> {
+    const { database } = this.connection;
+    const path = this.context.catalog.display({ database, path: target.path });
+    const field = target.field && { field: target.field.join(".") };
+    return this.context.reporter.hook(hook, { place, database, path, ...field, value: clone(value) });
+  }
+}
+
+interface Announcement {
+  readonly place: string;
+  readonly target: Target;
+  readonly value: unknown;
+}
+
+export function dropEntry(key: string): Step {
+  return { operations: [{ type: "entry", key, cell: undefined }] };
+}
