@@ -1,0 +1,95 @@
+import assert from "node:assert/strict";
+import { allPages, AWKWARD_NAMES, type CheckDefinition, LONGEST_KEY, row } from "./trial";
+
+const needs = { shelves: true };
+
+export const shelfChecks: readonly CheckDefinition[] = [
+  {
+    name: "readRows gives the first rows by character code, within a prefix and after a key",
+    needs,
+    async run(t) {
+      const keys = ["b", "a~", "a_", "aa", "aZ", "a9", "a10", "a-", "a", "Z", "B", "a~~", "ab", "ab~", "ac"];
+      await t.commit("r", ...keys.map((key) => row("shelf", key, { text: key })));
+      keys.sort();
+      for (const prefix of [undefined, "", "a", "ab", "a~", "q"]) {
+        for (const after of [undefined, "A", "a", "a0", "ab", "b"]) {
+          for (const limit of [1, 3, 100]) {
+            const rows = await t.store.readRows("shelf", { prefix, after, limit });
+            const expected = keys.filter((key) => key.startsWith(prefix ?? "") && key > (after ?? "")).slice(0, limit);
+            const message = `for ${JSON.stringify({ prefix, after, limit })}, got ${rows.map(({ key }) => key).join()}`;
+            assert.deepEqual(
+              rows.map(({ key, text }) => [key, text]),
+              expected.map((key) => [key, key]),
+              message,
+            );
+          }
+        }
+      }
+      await t.assertRows("never seen", {});
+    },
+  },
+  {
+    name: "a shelf's name is any text, and its keys may be 540 characters long",
+    needs,
+    async run(t) {
+      await t.commit(
+        "r",
+        ...AWKWARD_NAMES.map((name, at) => row(name, LONGEST_KEY, { text: `${at}`, amounts: { n: 1 } })),
+      );
+      for (const [at, name] of AWKWARD_NAMES.entries()) {
+        await t.assertRows(name, { [LONGEST_KEY]: { text: `${at}`, amounts: { n: 1 } } });
+      }
+      const name = AWKWARD_NAMES[0] as string;
+      assert.equal((await t.store.readRows(name, { prefix: LONGEST_KEY, limit: 1 })).length, 1);
+      assert.equal((await t.store.readRows(name, { after: LONGEST_KEY, limit: 1 })).length, 0);
+    },
+  },
+  {
+    name: "writes to one row apply one after another, across the changes of a commit",
+    needs,
+    async run(t) {
+      const add = (key: string, n: number): ReturnType<typeof row> =>
+        row("s", key, { text: `${n}`, amounts: { 0: n } });
+      await t.commit("r", add("sum", 100), add("reset", 100), add("gone", 100), add("kept", 100));
+      await t.store.commit([
+        await t.change("r", [add("sum", 1), row("s", "reset", undefined), add("gone", 1)]),
+        await t.change("q", [
+          add("sum", -3),
+          add("reset", 2),
+          row("s", "gone", undefined),
+          row("s", "kept", { text: "new" }),
+        ]),
+      ]);
+      await t.assertRows("s", {
+        sum: { text: "-3", amounts: { 0: 98 } },
+        reset: { text: "2", amounts: { 0: 2 } },
+        kept: { text: "new", amounts: { 0: 100 } },
+      });
+    },
+  },
+  {
+    name: "removeRowIf removes a row only if it has the expected text and amounts",
+    needs,
+    async run(t) {
+      await t.commit("r", row("s", "k", { text: "x", amounts: { n: 1 } }), row("s", "other", { text: "x" }));
+      assert.equal(await t.store.removeRowIf("s", { key: "k", text: "x" }), false);
+      assert.equal(await t.store.removeRowIf("s", { key: "k", text: "y", amounts: { n: 1 } }), false);
+      assert.equal(await t.store.removeRowIf("s", { key: "absent", text: "x" }), false);
+      await t.commit("r", row("s", "k", { text: "x", amounts: { n: -1 } }));
+      assert.equal(await t.store.removeRowIf("s", { key: "k", text: "x", amounts: { n: 1 } }), false);
+      const [read] = await t.store.readRows("s", { limit: 1 });
+      assert.ok(read);
+      assert.equal(await t.store.removeRowIf("s", read), true);
+      await t.assertRows("s", { other: { text: "x" } });
+    },
+  },
+  {
+    name: "shelves are apart from ledgers, and from the shelves of another scope",
+    needs,
+    async run(t) {
+      await t.commit("r", row("r", "k", { text: "x" }));
+      await t.assertRows("r", {}, await t.open("other1"));
+      assert.deepEqual(await allPages((after) => t.store.scanLedgers(after, 10)), []);
+    },
+  },
+];

@@ -1,0 +1,169 @@
+import assert from "node:assert/strict";
+import { ConflictError } from "../../errors";
+import { serialize } from "../../values/serialize";
+import { toValue } from "../../values/to-value";
+import type { Value } from "../../values/value";
+import type { Dialect, StoreContext } from "../database";
+import type { Cell, Change, Ledger, Operation, Page, Store, Target } from "../store";
+
+/** What a store says it can do. A check runs only on a store that has, or lacks, what it is about. */
+export interface Abilities {
+  /** `commit` checks each change's version. */
+  readonly guarded: boolean;
+  /** A path holds the paths below it. */
+  readonly nested: boolean;
+  /** A target may be one field of a record. */
+  readonly fields: boolean;
+  /** Its records can be sources: they lie at any even depth, and `removeIf` and deep scans work. */
+  readonly source: boolean;
+  /** It keeps shelves. Default true. */
+  readonly shelves?: boolean;
+}
+
+export interface ConformanceOptions {
+  /** Opens a store on the database under test. A check may open several, and closes them all. */
+  open(context: StoreContext): Store | Promise<Store>;
+  /** Empties that database. Called before each check. */
+  reset(): void | Promise<void>;
+  readonly dialect: Dialect;
+  readonly abilities: Abilities;
+  /** The collection or table that copies go to, at `COLLECTION/ID`. Default `copies`. */
+  readonly collection?: string;
+  /** The index's path. Default `_conformance`. */
+  readonly index?: string;
+  /** Three or more distinct values that a copy there can hold. Default: maps, each lacking some keys of the others. */
+  readonly samples?: readonly Value[];
+  /** Makes the server hold back the next write, unapplied. `held` resolves once it does. Enables one more check. */
+  readonly holdWrite?: () => { readonly held: Promise<void>; release(): void };
+}
+
+export interface CheckDefinition {
+  readonly name: string;
+  readonly needs?: Partial<Abilities> & { readonly holdWrite?: true };
+  run(trial: Trial): Promise<void>;
+}
+
+const SAMPLES: readonly Value[] = [
+  { title: "first", count: 1, inner: { x: 1, y: 2 } },
+  { title: "Zoë 中 😀", inner: { x: -1.5 }, tags: ["a", "b"] },
+  { title: "", count: 0, done: false },
+];
+
+/** One run of one check: an open store, and shorthand for using it. */
+export class Trial {
+  readonly collection: string;
+  readonly samples: readonly Value[];
+
+  constructor(
+    readonly store: Store,
+    readonly options: ConformanceOptions,
+    /** Opens one more store on the same database. */
+    readonly open: (scope?: string) => Promise<Store>,
+  ) {
+    this.collection = options.collection ?? "copies";
+    this.samples = options.samples ?? SAMPLES;
+  }
+
+  path(id: string): string {
+    return `${this.collection}/${id}`;
+  }
+
+  sample(at: number): Value {
+    return this.samples[at % this.samples.length] as Value;
+  }
+
+  copy(path: string, value: Value | undefined, field?: readonly string[]): Operation {
+    const target: Target = field ? { path, field } : { path };
+    return { type: "copy", target, value: value === undefined ? value : this.options.dialect.fit(value, target) };
+  }
+
+  async ledger(record: string, store = this.store): Promise<Ledger> {
+    const [ledger] = await store.readLedgers([record]);
+    assert.ok(ledger, "readLedgers gives a ledger for each record");
+    return ledger;
+  }
+
+  /** A change on the ledger as it is now. */
+  async change(record: string, operations: readonly Operation[], store = this.store): Promise<Change> {
+    return { record, version: (await this.ledger(record, store)).version, operations };
+  }
+
+  async commit(record: string, ...operations: Operation[]): Promise<void> {
+    await this.store.commit([await this.change(record, operations)]);
+  }
+
+  /** As `commit`, but tries again after a conflict. */
+  async insist(store: Store, record: string, ...operations: Operation[]): Promise<void> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return void (await store.commit([await this.change(record, operations, store)]));
+      } catch (error) {
+        if (!(error instanceof ConflictError) || attempt === 100) throw error;
+      }
+    }
+  }
+
+  async assertHolds(path: string, expected: Value | undefined, store = this.store): Promise<void> {
+    const [snapshot] = await store.read([path]);
+    this.assertValue(path, snapshot?.value, expected);
+  }
+
+  assertValue(path: string, actual: unknown, expected: Value | undefined): void {
+    const text = (value: Value | undefined): string | undefined => (value === undefined ? value : serialize(value));
+    const fitted = expected === undefined ? expected : this.options.dialect.fit(expected, { path });
+    assert.equal(text(toValue(actual)), text(fitted));
+  }
+
+  async assertEntries(record: string, expected: Record<string, Cell>, store = this.store): Promise<void> {
+    assert.deepEqual(cellsOf(await this.ledger(record, store)), expected);
+  }
+
+  async assertRows(shelf: string, expected: Record<string, Cell>, store = this.store): Promise<void> {
+    const rows = await store.readRows(shelf, { limit: 1000 });
+    assert.deepEqual(Object.fromEntries(rows.map((item) => [item.key, plain(item)])), expected);
+  }
+}
+
+export function entry(key: string, cell: Cell | undefined): Operation {
+  return { type: "entry", key, cell };
+}
+
+export function row(shelf: string, key: string, cell: Cell | undefined): Operation {
+  return { type: "row", shelf, key, cell };
+}
+
+export function cellsOf({ entries }: Ledger): Record<string, Cell> {
+  return Object.fromEntries([...entries].map(([key, cell]) => [key, plain(cell)]));
+}
+
+/** A store may give an amount at zero or leave it out. */
+function plain({ text, amounts = {} }: Cell): Cell {
+  const kept = Object.entries(amounts).filter(([, amount]) => amount !== 0);
+  return kept.length > 0 ? { text, amounts: Object.fromEntries(kept) } : { text };
+}
+
+export async function allPages<Item>(read: (after: string | undefined) => Promise<Page<Item>>): Promise<Item[]> {
+  const items: Item[] = [];
+  let after: string | undefined;
+  for (let pages = 0; pages === 0 || after !== undefined; pages++) {
+    assert.ok(pages < 1000, "the pages come to an end");
+    const page = await read(after);
+    items.push(...page.items);
+    after = page.next;
+  }
+  return items;
+}
+
+export function times<T>(count: number, make: (at: number) => T): T[] {
+  return Array.from({ length: count }, (_, at) => make(at));
+}
+
+/** Names that a store must keep apart, though its keys could not hold them as they stand. */
+export const AWKWARD_NAMES: readonly string[] = [
+  ...["", "a", "A", "a ", "a/b", "a%2Fb", "a.b", "a/b/c", ".", "..", "__x__", "__proto__", "hasOwnProperty", "0", "1"],
+  ...["constructor", "Zoë中😀", "$#[]'\"\\\n", "nul\0", "\ud800", "\ud801", "\ufffd", "%~"],
+  ...["1", "2", "\ud800", "\ud801"].map((end) => `${"é/".repeat(1500)}${end}`),
+];
+
+/** The longest key that an entry or a row may have, with every kind of character. */
+export const LONGEST_KEY = "Az09_~-xy".repeat(60);
