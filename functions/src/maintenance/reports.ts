@@ -1,0 +1,127 @@
+/** Narrows `plan`, `sync` and `verify`. A name that neither the config nor the index knows matches nothing. */
+export interface Selection {
+  /** Names of sources. */
+  readonly sources?: readonly string[];
+  /** Names of places, alone or as `source.place`. */
+  readonly places?: readonly string[];
+}
+
+export interface Progress {
+  /** `index`: clearing what should be gone. `records`: the records of `name`. `hosts`: the hosts of the place `name`. */
+  readonly stage: "index" | "records" | "hosts";
+  /** A database, a source or a place. */
+  readonly name: string;
+  /** Counting from 1. How many records a step has is not known beforehand: counting them would cost reading them. */
+  readonly step: number;
+  readonly steps: number;
+  /** Records and ledgers read so far, in all steps. */
+  readonly done: number;
+}
+
+export interface ScanOptions extends Selection {
+  /** The most records to work on in a second. Default: no limit. */
+  readonly rate?: number;
+  /** Called after each batch. */
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+/** Where a `sync` has come to. It is JSON, and is of use only to a run with the same places and selection. */
+export interface Checkpoint {
+  readonly format: 1;
+  readonly of: string;
+  readonly step: number;
+  readonly after?: string;
+}
+
+export interface SyncOptions extends ScanOptions {
+  /** Go on from here. A checkpoint of another config or selection is ignored. */
+  readonly checkpoint?: Checkpoint;
+  /** Called, and awaited, before and after each batch. */
+  readonly onCheckpoint?: (checkpoint: Checkpoint) => unknown;
+}
+
+/** Something that is not as a fresh computation gives it. It holds no record's values. */
+export interface Finding {
+  /** `invalid`: a record that fails its check or that `cascade` missed, or a place that cannot be worked out for it. */
+  readonly kind: "missing" | "stale" | "orphan" | "invalid";
+  /** Of the copy; for `invalid`, of the source record. */
+  readonly database: string;
+  readonly path: string;
+  /** Dotted, for a place with `field`. */
+  readonly field?: string;
+  /** As `source.place`. */
+  readonly place?: string;
+  /** For `invalid`. */
+  readonly code?: string;
+  readonly message?: string;
+}
+
+export interface VerifyOptions extends ScanOptions {
+  /** Takes each finding as it is confirmed. The result then holds none, so memory does not grow with the drift. */
+  readonly onFinding?: (finding: Finding) => void;
+}
+
+/** Copies, by what happens to them. A gathered path counts once, however many records meet there. */
+export interface PlaceChanges {
+  readonly place: string;
+  readonly database: string;
+  readonly create: number;
+  readonly change: number;
+  readonly delete: number;
+  /** A few of each kind. */
+  readonly samples: readonly {
+    readonly action: "create" | "change" | "delete";
+    readonly path: string;
+    readonly field?: string;
+  }[];
+}
+
+/** What `sync` did, or what `plan` expects it to do. */
+export interface Changes {
+  /** Source records read. */
+  readonly records: number;
+  /** Every selected place of the config, then those that only the index still knows. */
+  readonly places: readonly PlaceChanges[];
+  /** How many records or places are `invalid`, and the first hundred. */
+  readonly invalid: { readonly count: number; readonly samples: readonly Finding[] };
+}
+
+export interface Plan extends Changes {
+  /** Per database, about how many documents or nodes `sync` will read and write, the index included. */
+  readonly bill: readonly { readonly database: string; readonly reads: number; readonly writes: number }[];
+}
+
+export interface SyncResult extends Changes {
+  /** Whether it went on from the checkpoint. The counts are of this run alone. */
+  readonly resumed: boolean;
+}
+
+/** What `explain` knows of a path. A path in a chain is both a record and a copy. */
+export interface Explanation {
+  readonly database: string;
+  readonly path: string;
+  readonly exists: boolean;
+  /** The places of the sources that cover the path. */
+  readonly copies: readonly {
+    readonly place: string;
+    readonly database: string;
+    readonly targets: readonly {
+      readonly path: string;
+      readonly field?: string;
+      /** `outranked`: the record claims the path, and others come first. */
+      readonly state: "current" | "missing" | "stale" | "outranked";
+    }[];
+    /** Why the place has no copy, or none for some elements. */
+    readonly reasons: readonly string[];
+  }[];
+  /** The places that write at the path or on it. */
+  readonly origins: readonly {
+    readonly place: string;
+    readonly operation: string;
+    readonly field?: string;
+    /** The records that it came from: the one that owns it, the winners, or the first members of a total. */
+    readonly records: readonly { readonly database: string; readonly path: string }[];
+    /** Set if there may be more records than those. */
+    readonly partial?: boolean;
+  }[];
+}
