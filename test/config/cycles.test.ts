@@ -38,6 +38,11 @@ describe("cycles", () => {
     refuses(config(z.object({ n: z.number().optional() })), "cycle", "sources.cards.places.n");
   });
 
+  it("refuses a field that its own place looks up by another path than the host's", () => {
+    const place = { path: "/users/{{uid}}", field: "stats.n", property: "stats.n" };
+    refuses(withPlace(place, { lookups: { stats: "/users/{{uid}}/stats" } }), "cycle", "sources.s.places.p");
+  });
+
   it("follows lookups", () => {
     const lookups = { user: "/users/{{uid}}", seen: { path: "/users/{{uid}}", properties: ["name"] } };
     const inside = (property) => withPlace({ path: "/users/{{uid}}/posts/{{id}}", property }, { lookups });

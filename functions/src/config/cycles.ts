@@ -28,11 +28,11 @@ function feeds(
   const { rule, nested } = writer;
   const { source, probes } = reader;
   const { fields, lookups } = reader.rule.reads;
-  if (writer === reader && rule.field) return false;
 
   const changes = (path: Template, read: Fields, probed: boolean): boolean => {
     const lies = relation(written.path, path, nested);
-    if (lies === "apart") return false;
+    // A place's own field is left out of its host, but not out of a lookup that reaches it from another level.
+    if (lies === "apart" || (lies === "same" && writer === reader && rule.field)) return false;
     const replaces = written.path.length + written.field.length <= path.length;
     // In a tree, a copy inside a record brings that record into being. A `field` never does.
     if (replaces || (probed && !rule.field)) return touches(written, { path, field: [] }, nested);
