@@ -1,5 +1,5 @@
 import { UnfitError } from "../../errors";
-import type { Reference} from "../../values/value";
+import type { Reference } from "../../values/value";
 import { Instant, isMap, Point, type Value, type ValueMap, Vector } from "../../values/value";
 import type { Target } from "../store";
 import { nameProblem, pathProblem } from "./names";
