@@ -18,7 +18,7 @@ const KEYS = ["instance", "url", "region"];
 /** Names a Realtime Database. It connects on first use. */
 export function realtime(options: RealtimeOptions = {}): RealtimeDatabase {
   const problems = isMap(options) ? problemsOf(options) : ['it takes an object, such as { instance: "my-shard" }'];
-  if (problems.length > 0) throw new FireplacesError("bad-config", `realtime(): ${problems.join("; ")}.`);
+  if (problems.length > 0) throw new FireplacesError("bad-option", `realtime(): ${problems.join("; ")}.`);
   const location = options.url === undefined ? undefined : parseUrl(options.url);
   const named = {
     instance: options.instance ?? location?.instance,

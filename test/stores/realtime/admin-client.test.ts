@@ -1,0 +1,186 @@
+import assert from "node:assert/strict";
+import { execFile } from "node:child_process";
+import { inspect, promisify } from "node:util";
+import fc from "fast-check";
+import { getApps } from "firebase-admin/app";
+import { allPages } from "../../../functions/src/stores/conformance/trial";
+import { AdminClient } from "../../../functions/src/stores/realtime/admin-client";
+import { realtimeDialect } from "../../../functions/src/stores/realtime/dialect";
+import { MemoryRealtime } from "../../../functions/src/stores/realtime/memory";
+import { TreeStore } from "../../../functions/src/stores/realtime/tree-store";
+import { toValue } from "../../../functions/src/values/to-value";
+import { useBackend } from "./use-backend";
+
+const copy = (path, value) => ({ type: "copy", target: { path }, value });
+const commit = (store, ...operations) => store.commit([{ record: "r", operations }]);
+const valueAt = async (store, path) => (await store.read([path]))[0]?.value;
+const numbered = (count, value) => Object.fromEntries(Array.from({ length: count }, (_, at) => [`k${at}`, value]));
+
+describe("Realtime Database through the Admin SDK", () => {
+  const world = useBackend();
+  const impatient = () => world.keep(new TreeStore(new AdminClient({}, 500), { index: "_index" }));
+
+  it("shows no read a held transaction's guess, and lets our own update pass without aborting it", async () => {
+    const store = world.open();
+    const { faults } = world.backend;
+    faults.add({ action: "hold", op: "transaction", times: 1 });
+    const swapped = store.swapEntry("r", "e", undefined, { text: "guess" });
+    await faults.held();
+    assert.equal((await store.readLedgers(["r"]))[0].entries.size, 0);
+    await commit(store, { type: "entry", key: "e", cell: undefined });
+    faults.release();
+    assert.equal(await swapped, true);
+  });
+
+  it("fails a hung read by name, and reads again on a fresh socket", async () => {
+    const store = impatient();
+    await world.rest("PUT", "a", 1);
+    world.backend.faults.add({ action: "hold", op: "get", times: 1 });
+    await assert.rejects(store.read(["a"]), { code: "unreachable", message: /demo-fireplaces-default-rtdb/ });
+    assert.equal(await valueAt(world.open(), "a"), 1);
+    world.backend.faults.add({ action: "hold", op: "shallow" });
+    await assert.rejects(store.scan([null, "x"], undefined, 1), { code: "unreachable" });
+  });
+
+  it("keeps a write pending through an outage, and lands it afterwards", async () => {
+    const store = impatient();
+    world.backend.faults.down("realtime");
+    let settled = false;
+    const write = commit(store, copy("a", 1)).finally(() => (settled = true));
+    await assert.rejects(store.read(["a"]), { code: "unreachable" });
+    assert.equal(settled, false);
+    world.backend.faults.up("realtime");
+    await write;
+    assert.equal(await world.rest("GET", "a"), 1);
+  });
+
+  it("tells refusals from passing faults, and quotes no value", async () => {
+    const store = world.open();
+    const cases = {
+      too_many_triggers: "write-refused",
+      trigger_payload_too_large: "write-refused",
+      write_too_big: "write-refused",
+      permission_denied: "permission-denied",
+      unavailable: "store-fault",
+    };
+    const failsAs = (expected) => (error) => error.code === expected && !inspect(error).includes("s3cret");
+    for (const [code, expected] of Object.entries(cases)) {
+      world.backend.faults.add({ action: "fail", write: true, times: 2, code });
+      await assert.rejects(commit(store, copy("a", "s3cret")), failsAs(expected));
+      await assert.rejects(store.swapEntry("r", "e", undefined, { text: "s3cret" }), failsAs(expected));
+    }
+    await assert.rejects(commit(store, copy("a", { "s3cret.": 1 })), failsAs("write-refused"));
+    await assert.rejects(commit(store, copy("a", "x".repeat(9e6)), copy("b", "x".repeat(9e6))), /16 MB/);
+    assert.equal(await world.rest("GET", ""), null);
+  });
+
+  it("keeps a second instance apart", async () => {
+    await commit(world.open({ instance: "demo-second", region: "europe-west1" }), copy("a", 2));
+    assert.equal(await valueAt(world.open(), "a"), undefined);
+    assert.equal(await valueAt(world.open({ url: "https://demo-second.firebaseio.com" }), "a"), 2);
+    assert.equal(await world.rest("GET", "a", undefined, "demo-second"), 2);
+  });
+
+  it("connects on first use, shares its sockets between scopes, and fails what is pending when closed", async () => {
+    const before = getApps().length;
+    const stores = [world.open(), world.open({}, "other")];
+    assert.equal(getApps().length, before);
+    await Promise.all(stores.map((store) => store.read(["a"])));
+    assert.equal(getApps().length, before + 1);
+    world.backend.faults.add({ action: "hold", write: true });
+    const pending = assert.rejects(commit(stores[0], copy("a", 1)), { code: "closed" });
+    await world.backend.faults.held();
+    await Promise.all([...stores.map((store) => store.close()), pending]);
+    assert.equal(getApps().length, before);
+  });
+
+  it("sends many reads side by side", async () => {
+    const store = world.open();
+    world.backend.faults.add({ action: "hold", op: "get" });
+    const reads = Promise.all([
+      store.read(Object.keys(numbered(200, 1))),
+      store.readLedgers(["r"]),
+      store.readRows("s", { limit: 1 }),
+    ]);
+    await world.backend.faults.held(202);
+    world.backend.faults.clear();
+    assert.equal((await reads)[0].length, 200);
+  });
+
+  it("downloads only what a pattern matches, and lists a parent once", async () => {
+    const store = world.open();
+    await world.rest("PUT", "u", numbered(40, { photo: "x".repeat(100_000), posts: { p: 1 }, name: "n" }));
+    for (const pattern of [
+      ["u", null, "name"],
+      ["u", null, "posts", null],
+    ]) {
+      world.backend.meter.reset();
+      assert.equal((await allPages((after) => store.scan(pattern, after, 7))).length, 40);
+      const { bytes, ops } = world.backend.meter.snapshot().realtime;
+      assert.ok(bytes < 100_000);
+      assert.equal(ops.shallow, 1);
+    }
+  });
+
+  it("reads records whose keys trip the SDK", async () => {
+    const store = world.open();
+    const text = '{"a":{"__proto__":{"x":1},"constructor":2},"b":{"hasOwnProperty":3},"c":4}';
+    await world.rest("PUT", "t", text);
+    const records = await allPages((after) => store.scan(["t", null], after, 2));
+    assert.deepEqual(
+      records.map(({ snapshot }) => snapshot.value),
+      Object.values(JSON.parse(text)),
+    );
+    assert.deepEqual(await valueAt(store, "t/a"), JSON.parse(text).a);
+    await assert.rejects(store.removeIf("t/b", records[1].snapshot), /hasOwnProperty/);
+  });
+
+  it("keeps a cell of several megabytes", async () => {
+    const store = world.open();
+    const cell = { text: "é😀x".repeat(500_000) };
+    await commit(store, { type: "entry", key: "e", cell });
+    assert.ok((await store.readLedgers(["r"]))[0].entries.get("e").text === cell.text);
+  });
+
+  it("agrees with the twin, and with fit, on random writes", async () => {
+    const key = fc.constantFrom("0", "1", "2", "5", "-1", "01", "a", "B", "é %", "constructor", "length");
+    const { value } = fc.letrec((tie) => ({
+      value: fc.oneof(
+        { maxDepth: 3 },
+        fc.constantFrom(null, -0, 1.5, 1e21, "", "s", false),
+        fc.array(tie("value"), { maxLength: 4 }),
+        fc.dictionary(key, tie("value"), { maxKeys: 4 }),
+      ),
+    }));
+    const path = fc.array(key, { minLength: 1, maxLength: 3 }).map((keys) => ["t", ...keys].join("/"));
+    const stores = [world.open(), new MemoryRealtime().open({ index: "_index" })];
+    const agree = async (call) => assert.deepEqual(...(await Promise.all(stores.map(call))));
+    for (const [at, writes] of fc
+      .sample(fc.array(fc.tuple(path, value), { minLength: 1, maxLength: 3 }), { seed: 4, numRuns: 300 })
+      .entries()) {
+      const copies = writes.map(([path, value]) => copy(path, realtimeDialect.fit(value, { path })));
+      await agree((store) => commit(store, ...copies).catch((error) => error.code));
+      await agree((store) => valueAt(store, "t"));
+      if (copies.length === 1) assert.deepEqual(toValue(await valueAt(stores[0], writes[0][0])), copies[0].value);
+      if (at % 30 === 0) await agree((store) => allPages((after) => store.scan(["t", null, null], after, 3)));
+    }
+  });
+
+  it("loads no SDK until it is used, and lets the process end once closed", async () => {
+    const script = `
+      const { realtime } = require("./functions/src/stores/realtime/realtime");
+      const store = realtime().open({ index: "_index" });
+      const loaded = () => Object.keys(require.cache).some((file) => /node_modules.@?firebase/.test(file));
+      const early = loaded();
+      Promise.all([
+        store.read(["a"]),
+        store.scan([null, "x"], undefined, 1),
+        store.swapEntry("r", "e", undefined, { text: "x" }),
+        store.commit([{ record: "r", operations: [{ type: "copy", target: { path: "a" }, value: 1 }] }]),
+      ]).then(() => store.close()).then(() => console.log(JSON.stringify([early, loaded()])));`;
+    const { stdout } = await promisify(execFile)(process.execPath, ["-r", "tsx/cjs", "-e", script], {
+      timeout: 25_000,
+    });
+    assert.deepEqual(JSON.parse(stdout), [false, true]);
+  });
+});
