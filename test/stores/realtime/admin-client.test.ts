@@ -142,6 +142,18 @@ describe("Realtime Database through the Admin SDK", () => {
     assert.ok((await store.readLedgers(["r"]))[0].entries.get("e").text === cell.text);
   });
 
+  it("keeps an emoji whole where the SDK would cut a message into frames", async () => {
+    const store = world.open();
+    // Three UTF-16 units, so that some frame ends inside a pair wherever the text starts.
+    const text = "😀%".repeat(30_000);
+    await commit(store, copy("a", text), { type: "entry", key: "e", cell: { text, amounts: { n: 1 } } });
+    assert.ok((await valueAt(store, "a")) === text);
+    assert.equal(await store.swapEntry("r", "e", { text, amounts: { n: 1 } }, { text: `${text}\ud800` }), true);
+    assert.ok((await store.readLedgers(["r"]))[0].entries.get("e").text === `${text}\ud800`);
+    world.backend.faults.add({ action: "fail", write: true, code: "permission_denied" });
+    await assert.rejects(commit(store, copy("a", text)), { code: "permission-denied" });
+  });
+
   it("agrees with the twin, and with fit, on random writes", async () => {
     const key = fc.constantFrom("0", "1", "2", "5", "-1", "01", "a", "B", "é %", "constructor", "length");
     const { value } = fc.letrec((tie) => ({

@@ -10,6 +10,8 @@ import type { Child, KeyRange, TreeClient, TreeWrite } from "./tree-client";
 import { compareKeys, positionOf } from "./tree-keys";
 
 const READ_TIMEOUT_MS = 10_000;
+/** The SDK's 16,384 characters, less the request around the data. */
+const ONE_FRAME = 16_000;
 const MAX_SWAP_ROUNDS = 10;
 const MAX_QUERY_LIMIT = 2 ** 31 - 1;
 
@@ -63,6 +65,10 @@ export class AdminClient implements TreeClient {
     const values = Object.fromEntries(
       [...writes].map(([path, write]) => [path, "add" in write ? { ".sv": { increment: write.add } } : write.value]),
     );
+    const body = JSON.stringify(values);
+    // The SDK cuts a long message into frames even between the halves of a surrogate pair, which loses the character.
+    if (body.length > ONE_FRAME && /[\ud800-\udbff]/.test(body))
+      return this.use((connection) => connection.patch(body));
     return this.use(({ writer }) =>
       writer.call((app) => {
         const root = writer.ref(app, "");

@@ -3,7 +3,7 @@ import type { Reference } from "firebase-admin/database";
 import { FireplacesError } from "../../errors";
 import type { Json } from "../../values/value";
 import { AdminLink } from "./admin-link";
-import { faultOf } from "./faults";
+import { restFault } from "./faults";
 import type { Location } from "./location";
 
 const shared = new Map<string, AdminConnection>();
@@ -56,22 +56,19 @@ export class AdminConnection {
 
   /** Reads over REST, which alone can list keys without their values. */
   async fetch(path: string, ms: number, { shallow }: { shallow: boolean }): Promise<Json> {
-    const url = new URL(this.url);
-    url.pathname = `/${path.split("/").map(encodeURIComponent).join("/")}.json`;
-    if (shallow) url.searchParams.set("shallow", "true");
     const ended = new AbortController();
     const request = async (app: App): Promise<Json> => {
-      const headers = { authorization: `Bearer ${this.emulated ? "owner" : await accessToken(app)}` };
-      const response = await fetch(url, { headers, signal: ended.signal }).catch(() => {
-        throw this.unreachable("could not be reached");
-      });
-      if (response.ok) return (await response.json()) as Json;
-      throw faultOf(
-        [401, 403].includes(response.status) ? "permission_denied" : `HTTP_${response.status}`,
-        this.instance,
-      );
+      const response = await this.request(app, path, shallow ? { shallow: "true" } : {}, { signal: ended.signal });
+      return (await response.json()) as Json;
     };
     return this.timed(this.reader, ms, request).finally(() => ended.abort());
+  }
+
+  /** A multi-path update at the root, over REST. */
+  async patch(body: string): Promise<void> {
+    const ended = new AbortController();
+    const init = { method: "PATCH", body, signal: ended.signal };
+    await this.writer.call((app) => this.request(app, "", { print: "silent" }, init)).finally(() => ended.abort());
   }
 
   /** Runs one call at a time on a path. The SDK would chain transactions there, each on the guess of the one before. */
@@ -85,6 +82,18 @@ export class AdminConnection {
 
   get closed(): boolean {
     return this.users === 0;
+  }
+
+  private async request(app: App, path: string, query: Record<string, string>, init: RequestInit): Promise<Response> {
+    const url = new URL(this.url);
+    url.pathname = `/${path.split("/").map(encodeURIComponent).join("/")}.json`;
+    for (const [name, value] of Object.entries(query)) url.searchParams.set(name, value);
+    const headers = { authorization: `Bearer ${this.emulated ? "owner" : await accessToken(app)}` };
+    const response = await fetch(url, { ...init, headers }).catch(() => {
+      throw this.unreachable("could not be reached");
+    });
+    if (response.ok) return response;
+    throw restFault(response.status, await response.text(), this.instance);
   }
 
   private timed<T>(reader: AdminLink, ms: number, work: (app: App) => Promise<T>): Promise<T> {

@@ -29,3 +29,13 @@ export function faultOf(error: unknown, instance: string): FireplacesError {
     `A call to the Realtime Database ${instance} failed (${code ?? "no code"}).`,
   );
 }
+
+/** Over REST, every refusal is a 400 that says its reason in words. */
+export function restFault(status: number, body: string, instance: string): FireplacesError {
+  if (status === 401 || status === 403) return faultOf("permission_denied", instance);
+  if (status !== 400 && status !== 413) return faultOf(`HTTP_${status}`, instance);
+  const code = Object.keys(REFUSALS).find((name) => body.toUpperCase().includes(name));
+  return code
+    ? faultOf(code, instance)
+    : new RefusedError(`The Realtime Database ${instance} refused a request (HTTP ${status}).`);
+}

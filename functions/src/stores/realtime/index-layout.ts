@@ -57,10 +57,15 @@ export function recordOf(key: string, ledger: Json): string | undefined {
 }
 
 export function packCell({ text, amounts = {} }: Cell, name: string | undefined): Record<string, string | number> {
-  const node: Record<string, string | number> = { t: text };
+  const node: Record<string, string | number> = { t: escapeText(text) };
   if (name !== undefined) node.n = name;
   for (const [key, amount] of Object.entries(amounts)) if (amount !== 0) node[`a${key}`] = amount;
   return node;
+}
+
+/** The SDK may cut a long message between the halves of a surrogate pair, which loses both. */
+function escapeText(text: string): string {
+  return text.replace(/[%\ud800-\udfff]/g, (unit) => encodeKey(unit));
 }
 
 /** Amounts at zero are left out. */
@@ -70,7 +75,8 @@ export function unpackCell(node: Json): Cell | undefined {
   for (const [key, amount] of Object.entries(node)) {
     if (typeof amount === "number" && amount !== 0) (amounts ??= {})[key.slice(1)] = amount;
   }
-  return amounts ? { text: node.t, amounts } : { text: node.t };
+  const text = decodeKey(node.t);
+  return amounts ? { text, amounts } : { text };
 }
 
 export function holdsCell(node: Json, expected: Cell | undefined): boolean {
