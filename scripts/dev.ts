@@ -61,7 +61,9 @@ async function main(): Promise<void> {
       backend.delivery.resume();
       console.log("Reloaded.");
     } catch {
-      console.error(`${emulator.log().slice(logged)}\nThe config did not load. Events wait until it does.`);
+      const log = emulator.log().slice(logged);
+      const withoutStack = /^\w*Error: [^]*?(?=\n\s+at )/m.exec(log)?.[0];
+      console.error(`${withoutStack ?? log}\nThe config did not load. Events wait until it does.`);
     }
   };
   const watcher = await context({

@@ -8,7 +8,7 @@ export function check(step: Step, before: State, after: State): void {
   const documents = Object.entries<Record<string, never>>(after.documents).filter(([path]) => !path.startsWith(INDEX));
   const tips = documents.filter(([path]) => path.startsWith("tips/"));
   assert.deepEqual(Object.keys(tweets).sort(), step.tweets.toSorted());
-  assert.ok(step.tweets.length === 0 || index, "The index is missing.");
+  checkIndex(step, [index, Object.entries(after.documents).filter(([path]) => path.startsWith(INDEX))]);
 
   const wanted = { users: {}, userTweets: {}, handles: [], cards: {}, timelines: {}, latest: [], documents: {} };
   for (const handle of Object.keys(users)) {
@@ -51,4 +51,11 @@ export function check(step: Step, before: State, after: State): void {
       "A pushed key changed.",
     );
   }
+}
+
+/** The index knows every tweet, and of the deleted ones only the newest, which /lastUser may still need. */
+function checkIndex({ tweets }: Step, index: unknown): void {
+  const known = new Set(JSON.stringify(index).match(/(?<=:tweets(%2F|\/))\w+/g));
+  for (const id of tweets) assert.ok(known.delete(id), `The index does not know the tweet ${id}.`);
+  assert.ok(known.size <= 1, `The index still knows the deleted tweets ${[...known].join(", ")}.`);
 }

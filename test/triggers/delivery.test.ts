@@ -97,6 +97,20 @@ describe("the functions on the stand-in", () => {
     });
   }
 
+  it("cascade from a percent-encoded deletion, and never from another reading of a key that was written", async () => {
+    const lookups = { author: { path: "/users/{{{by}}}", onDelete: "cascade" } };
+    app = await deploy(defineConfig({ sources: { posts: posts({ lookups }) } }));
+    await app.realtime().ref().update({ "users/Zoë": true, "posts/a/by": "Zoë", "posts/b/by": "a@b" });
+    await app.settle();
+    await app.realtime().ref("users/a%40b").set(true);
+    await app.settle();
+    await deliverEdited(
+      () => app.realtime().ref("users/Zoë").remove(),
+      (event) => (event.ref = encodeURI(event.ref)),
+    );
+    assert.deepEqual(await app.get("posts"), { b: { by: "a@b" } });
+  });
+
   it("copy a Firestore document that is too large for its event", async () => {
     app = await deploy(inFirestore());
     const write = () =>
@@ -216,9 +230,14 @@ describe("the functions on the stand-in", () => {
     assert.deepEqual(await delivery.deliver(delivery.take()), [false]);
     await faults.held();
     assert.ok(errors.includes("deadline"));
-    assert.ok(app.logs.some(({ code, path }) => code === "deadline" && path === "posts/a"));
+    assert.ok(app.logs.some(({ code, path }) => code === "deadline" && path === "/posts/a"));
 
     // Another instance takes the retry and the next edit, so nothing but the first one is left to notice.
+    // A process shares its sockets by host, so this one gets another name for it.
+    process.env.FIREBASE_DATABASE_EMULATOR_HOST = process.env.FIREBASE_DATABASE_EMULATOR_HOST.replace(
+      "127.0.0.1",
+      "localhost",
+    );
     app.redeploy(defineConfig({ sources: { posts: posts() } }));
     await title.set("C");
     delivery.resume();

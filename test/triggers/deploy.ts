@@ -32,7 +32,7 @@ export async function deploy(config, options: BackendOptions = {}) {
     instance ? getDatabaseWithUrl(`https://${instance}.firebaseio.com`, app) : getDatabase(app);
   const firestore = (database = "(default)") => getFirestore(app, database);
 
-  /** Later events go to a new engine, with connections of its own. Work in the old one goes on. */
+  /** Later events go to a new engine. Work in the old one goes on. */
   const redeploy = (next = config) => {
     const rules = compile(next);
     const ports = processPorts(rules);

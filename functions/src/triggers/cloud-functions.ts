@@ -1,9 +1,8 @@
 import { onTaskDispatched } from "firebase-functions/v2/tasks";
-import type { Rules } from "../config/rules";
+import type { Rules, Watch } from "../config/rules";
 import { Engine } from "../engine/engine";
 import type { Ports, RecordEvent, Task } from "../engine/ports";
-import type { FireplacesError } from "../errors";
-import { type DeployedFunction, type FunctionGroup, optionValue } from "./deployed-function";
+import { type DeployedFunction, type EventHandler, type FunctionGroup, optionValue } from "./deployed-function";
 import { firestoreTrigger } from "./firestore-trigger";
 import { taskOptions, triggerOptions } from "./function-options";
 import { planTriggers, TASK_FUNCTION } from "./plan-triggers";
@@ -34,31 +33,28 @@ export function cloudFunctions(rules: Rules, ports: Omit<Ports, "enqueue">): Fun
   tasks.__endpoint.region ??= [DEFAULT_REGION];
   functions.set(TASK_FUNCTION, tasks);
 
-  const reportLate = (error: FireplacesError, database: string, path: string): void => {
-    const { code, message } = error;
-    ports.log({ level: "error", code, message, database, path });
-    Promise.resolve()
-      .then(() => rules.hooks.onError?.({ code, database, path, error }))
-      .catch(() =>
-        ports.log({ level: "warn", code: "hook-failed", message: "The onError hook failed.", database, path }),
-      );
-  };
-
   for (const trigger of planTriggers(rules)) {
-    const { watch } = trigger;
-    const handle = (event: RecordEvent): Promise<void> =>
-      withinDeadline(
-        () => engine.handle(watch, event),
-        timeoutOf(declared),
-        (error) => reportLate(error, watch.database, event.path),
-      );
+    const handle: EventHandler = async (events, mayBeDeletion) => {
+      const watch = mayBeDeletion ? trigger.watch : withoutCascade(trigger.watch);
+      const handleOne = (event: RecordEvent): Promise<void> =>
+        withinDeadline(
+          () => engine.handle(watch, event),
+          timeoutOf(declared),
+          (error) => void engine.context.reporter.failure({ database: watch.database, path: event.path }, error),
+        );
+      await Promise.all(events.map(handleOne));
+    };
     const declare = trigger.database.kind === "realtime" ? realtimeTrigger : firestoreTrigger;
-    const declared = declare(trigger, triggerOptions(rules, watch), async (events) => {
-      await Promise.all(events.map(handle));
-    });
+    const declared = declare(trigger, triggerOptions(rules, trigger.watch), handle);
     functions.set(trigger.name, declared);
   }
   return nest(functions);
+}
+
+/** The engine takes an event without data, at a path without a record, for a deletion. A guessed path must not cascade so. */
+function withoutCascade(watch: Watch): Watch {
+  if (watch.kind === "source") return watch;
+  return { ...watch, lookups: watch.lookups.map((use) => ({ ...use, lookup: { ...use.lookup, cascade: false } })) };
 }
 
 function timeoutOf({ __endpoint }: DeployedFunction): number {

@@ -13,7 +13,7 @@ export interface FunctionGroup {
 }
 
 /** Takes the records that one delivered event may be about. Rejects if the event should be retried. */
-export type EventHandler = (events: readonly RecordEvent[]) => Promise<void>;
+export type EventHandler = (events: readonly RecordEvent[], mayBeDeletion: boolean) => Promise<void>;
 
 /** The value of an option at run time, where the user may have given a parameter such as `defineInt`. */
 export function optionValue(option: unknown): unknown {

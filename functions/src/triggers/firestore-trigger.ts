@@ -20,7 +20,7 @@ export function firestoreTrigger(
   const { database } = trigger.database as FirestoreDatabase;
   const settings = { ...options, document: triggerPattern(trigger), database };
   const run = (event: Sdk.FirestoreEvent<unknown>, sides: Sides = {}): Promise<void> =>
-    handle(recordEvents(trigger, event, sides));
+    handle(recordEvents(trigger, event, sides), !sides.after?.exists);
 
   switch (trigger.event) {
     case "created":

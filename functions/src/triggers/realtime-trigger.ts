@@ -32,9 +32,11 @@ export function realtimeTrigger(
   const declared = declare({ ...options, ...location, ref: triggerPattern(trigger) }, (event: RealtimeEvent) => {
     const time = eventTime(event.time);
     const paths = possiblePaths(trigger, event.ref);
+    const payload = event[PAYLOAD];
+    const change = payload && realtimeChange(payload);
     // Data given to the wrong record could become a copy of it. Without data, the engine only reads what is there.
-    const payload = paths.length === 1 ? event[PAYLOAD] : undefined;
-    return handle(paths.map((path) => ({ path, time, ...(payload && { change: realtimeChange(payload) }) })));
+    const events = paths.map((path) => (paths.length === 1 ? { path, time, change } : { path, time }));
+    return handle(events, !change?.after);
   });
   // The SDK replaces `data` by snapshots, and passes the event's other properties on.
   const keepPayload = (raw: Parameters<typeof declared>[0]): unknown =>

@@ -21,7 +21,7 @@ export function withinDeadline(
     const timer = setTimeout(() => {
       const error = new FireplacesError(
         "deadline",
-        `The work did not finish in ${seconds} s and will be retried. A database may be unreachable, or timeoutSeconds too low.`,
+        `The work did not finish in ${seconds} s. A database may be unreachable, or timeoutSeconds too low.`,
       );
       reject(error);
       void keepTrying(running, work);
