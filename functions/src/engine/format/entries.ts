@@ -90,7 +90,7 @@ export function keyOf(entry: DerivedEntry): string {
     case "link":
       return `l${digest(`${entry.lookup}\n${entry.lookedUp}`)}`;
     case "payload":
-      return `p${digest(`${entry.of}\n${entry.time}\n${entry.place}`)}`;
+      return `p${digest(`${entry.of}\n${entry.time}\n${entry.created ?? ""}\n${entry.place}`)}`;
   }
 }
 

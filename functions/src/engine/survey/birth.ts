@@ -48,7 +48,8 @@ export function planBirth(
       : { created: claimed };
   }
   // A time from before the record's creation was claimed for an earlier record under the same key.
-  if (exists) return createdAt !== undefined && createdAt > claimed ? claim(createdAt) : { created: claimed };
-  if (outlives || !history.mayDrop(BIRTH_KEY, claimed, "delete")) return { created: claimed };
+  if (exists || outlives)
+    return createdAt !== undefined && createdAt > claimed ? claim(createdAt) : { created: claimed };
+  if (!history.mayDrop(BIRTH_KEY, claimed, "delete")) return { created: claimed };
   return { created: claimed, swap: { expected, next: undefined } };
 }

@@ -40,11 +40,25 @@ export async function recall(recaller: Recaller): Promise<Recollection> {
     return { kind: "payload", place: place.id, of, time, created: snapshot.created, outputs: kept };
   };
   const event = history.newest(of);
-  let payload = event && (!stored || event.time > stored.time) ? await capture(event.time, event.snapshot) : stored;
+  let payload =
+    event && isLater({ time: event.time, created: event.snapshot.created }, stored)
+      ? await capture(event.time, event.snapshot)
+      : stored;
   if (!current) return { outputs: payload?.outputs, payload };
+  // It is of an earlier record under this key, and this one's create event may have come without its data.
+  if (isLater({ time: 0, created: current.created }, payload)) payload = undefined;
   if (!(await recaller.isValid(current))) return { outputs: [], payload };
   payload ??= await capture(0, current);
   return { outputs: payload.outputs, payload };
+}
+
+type Moment = Pick<PayloadEntry, "time" | "created">;
+
+/** Where the store keeps creation times they come first, so that even a stand-in outranks all of an earlier record. */
+function isLater(moment: Moment, other: Moment | undefined): boolean {
+  if (!other) return true;
+  if (moment.created && other.created && moment.created !== other.created) return moment.created > other.created;
+  return moment.time > other.time;
 }
 
 /** A payload from before the place's path gained a variable is of no use. */
@@ -54,7 +68,7 @@ function newestStored({ place, entries }: Recaller, of: PayloadEntry["of"]): Pay
   for (const entry of entries.values()) {
     if (entry.kind !== "payload" || entry.place !== place.id || entry.of !== of) continue;
     const usable = entry.outputs.every(({ variables }) => needed.every(({ name }) => Object.hasOwn(variables, name)));
-    if (usable && (!newest || entry.time > newest.time)) newest = entry;
+    if (usable && isLater(entry, newest)) newest = entry;
   }
   return newest;
 }
