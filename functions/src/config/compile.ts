@@ -46,7 +46,7 @@ function build(input: unknown): Rules {
     drafts.flatMap(({ name, lookups }) => lookups.map((lookup) => [`${name}.${lookup.name}`, lookup.site] as const)),
   );
   if (index) checkIndexOverlaps(drafts, index);
-  checkCycles(checkOverlaps(drafts, places), hosted);
+  const feeds = checkCycles(checkOverlaps(drafts, places), hosted);
   if (!index || site.issues.length > 0) throw new ConfigError(site.issues);
 
   const sources = drafts.map((source) => sourceRule(source, hosted.get(source.name) ?? []));
@@ -54,6 +54,7 @@ function build(input: unknown): Rules {
     databases: databases.valid,
     sources: freeze(sources),
     places: freeze(places.map(({ rule }) => rule)),
+    feeds,
     watches: freeze(watchesOf(sources)),
     index: index.join("/"),
     hooks: Object.freeze({ beforeWrite, afterWrite, onInvalid, onError }),

@@ -3,8 +3,12 @@ import { type Footprint, footprintOf, relation, touches } from "./footprint";
 import type { Fields, HostedField } from "./rules";
 import type { Template } from "./template";
 
-/** Refuses places that feed each other in a ring. `hosted` is by source name. */
-export function checkCycles(places: readonly PlaceDraft[], hosted: ReadonlyMap<string, readonly HostedField[]>): void {
+/** Refuses places that feed each other in a ring, and gives the places that each one feeds. `hosted` is by source name. */
+export function checkCycles(
+  places: readonly PlaceDraft[],
+  hosted: ReadonlyMap<string, readonly HostedField[]>,
+): Map<string, string[]> {
+  const fed = new Map<string, string[]>();
   const done = new Set<PlaceDraft>();
   const trail: PlaceDraft[] = [];
   const visit = (place: PlaceDraft): void => {
@@ -13,10 +17,16 @@ export function checkCycles(places: readonly PlaceDraft[], hosted: ReadonlyMap<s
     done.add(place);
     trail.push(place);
     const written = footprintOf(place.rule);
-    for (const reader of places) if (feeds(place, written, reader, hosted.get(reader.rule.source))) visit(reader);
+    const readers = places.filter((reader) => feeds(place, written, reader, hosted.get(reader.rule.source)));
+    fed.set(
+      place.rule.id,
+      readers.map(({ rule }) => rule.id),
+    );
+    readers.forEach(visit);
     trail.pop();
   };
   places.forEach(visit);
+  return fed;
 }
 
 function feeds(

@@ -8,6 +8,8 @@ export interface Rules {
   /** Sorted by name, as `places` and `watches` are, so that the order of a config means nothing. */
   readonly sources: readonly SourceRule[];
   readonly places: readonly PlaceRule[];
+  /** By place id, the places that read what it writes. There is no cycle. */
+  readonly feeds: ReadonlyMap<string, readonly string[]>;
   readonly watches: readonly Watch[];
   /** With no slash at either end. */
   readonly index: string;

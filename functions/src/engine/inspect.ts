@@ -2,13 +2,12 @@ import type { PlaceRule } from "../config/rules";
 import { isConstant } from "../config/template";
 import { UnfitError } from "../errors";
 import type { Row, Store, Target } from "../stores/store";
-import { digest, serialize } from "../values/serialize";
 import type { Value } from "../values/value";
 import type { Context } from "./context";
 import { isZero, membersOf, sumOf } from "./format/amounts";
 import { claimedValue, describeRow, gatheringShelf, rankOfRow, rowPrefix } from "./format/shelves";
 import { getAt, isContainer } from "./project/fields";
-import { printOfStored } from "./survey/wanted";
+import { printOf, printOfStored } from "./survey/wanted";
 
 /** How many outranked claims of deleted records one look may find. */
 const SURPLUS = 20;
@@ -26,29 +25,39 @@ interface Gathered {
 export interface Inspection extends Omit<Gathered, "value"> {
   readonly place: PlaceRule | undefined;
   readonly wanted: Value | undefined;
-  readonly holdsSomething: boolean;
+  /** The print of what the target holds. */
+  readonly actual: string | undefined;
   readonly differs: boolean;
   /** Set if the target cannot hold what was gathered. It is then left as it is. */
   readonly error?: UnfitError;
 }
 
-/** With `claimedOnly`, a target that no record gives to is none of our business, whatever it holds. It writes nothing. */
+export interface InspectOptions {
+  /** A target that no record gives to is then none of our business, whatever it holds. */
+  readonly claimedOnly?: boolean;
+  /** Stands in for the store's shelves, to ask what would be published after changes that have not been made. */
+  readonly shelves?: Shelves;
+}
+
+export type Shelves = Pick<Store, "readRows">;
+
+/** It writes nothing. */
 export async function inspect(
   context: Context,
   database: string,
   target: Target,
-  claimedOnly = false,
+  { claimedOnly = false, shelves }: InspectOptions = {},
 ): Promise<Inspection> {
   const { catalog } = context;
   const connection = context.connection(database);
   const dialect = catalog.dialect(database);
   const place = catalog.gathererOf(database, target);
   const [{ value, ...litter }, stored] = await Promise.all([
-    gather(context, connection.store, place, target),
+    gather(context, shelves ?? connection.store, place, target),
     connection.read(target.path),
   ]);
   const actual = printOfStored(dialect, target, getAt(stored?.value, target.field ?? []));
-  const leave = { ...litter, place, wanted: undefined, holdsSomething: actual !== undefined, differs: false };
+  const leave = { ...litter, place, wanted: undefined, actual, differs: false };
   // A target that no place of this config covers is cleared once the last record has taken its part back.
   if (value === undefined ? claimedOnly : !place) return leave;
 
@@ -60,7 +69,7 @@ export async function inspect(
     }
     if (host && !isContainer(host.value)) return leave;
     const wanted = shown === undefined ? undefined : dialect.fit(shown, target);
-    return { ...leave, wanted, differs: actual !== (wanted === undefined ? undefined : digest(serialize(wanted))) };
+    return { ...leave, wanted, differs: actual !== printOf(wanted) };
   } catch (error) {
     if (error instanceof UnfitError) return { ...leave, error };
     throw error;
@@ -73,7 +82,12 @@ function emptyValue(place: PlaceRule | undefined): Value | undefined {
   return place.operation === "list" ? [] : 0;
 }
 
-async function gather(context: Context, store: Store, place: PlaceRule | undefined, target: Target): Promise<Gathered> {
+async function gather(
+  context: Context,
+  store: Shelves,
+  place: PlaceRule | undefined,
+  target: Target,
+): Promise<Gathered> {
   const shelf = gatheringShelf(target);
   if (place && context.catalog.traits(place).claims) return gatherClaims(store, place, target);
   // A claim sorts before the total, so with no place the first row tells whether anything is left.
@@ -86,7 +100,7 @@ async function gather(context: Context, store: Store, place: PlaceRule | undefin
   return { value: place.operation === "count" ? membersOf(amounts) : sumOf(amounts) };
 }
 
-async function gatherClaims(store: Store, place: PlaceRule, target: Target): Promise<Gathered> {
+async function gatherClaims(store: Shelves, place: PlaceRule, target: Target): Promise<Gathered> {
   const shelf = gatheringShelf(target);
   const [live, dead] = await Promise.all([
     store.readRows(shelf, { prefix: rowPrefix(target, "c"), limit: place.limit }),

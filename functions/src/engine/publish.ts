@@ -55,7 +55,7 @@ async function publish(context: Context, writer: Writer, item: Publishable): Pro
   const { target } = item;
   for (let writes = 0; ; writes++) {
     // After a write of our own, whatever the target holds may be ours.
-    const found = await inspect(context, database, target, item.claimedOnly && writes === 0);
+    const found = await inspect(context, database, target, { claimedOnly: item.claimedOnly && writes === 0 });
     const place = found.place?.id ?? item.place;
     if (!found.differs) {
       if (found.spent) await store.removeRowIf(gatheringShelf(target), found.spent);
@@ -66,7 +66,8 @@ async function publish(context: Context, writer: Writer, item: Publishable): Pro
       return { settled: true, problem };
     }
     if (writes === WRITES) return { settled: false };
-    const step = { place, marks: target, operations: [{ type: "copy", target, value: found.wanted } as const] };
+    const operations = [{ type: "copy", target, value: found.wanted } as const];
+    const step = { place, marks: target, was: found.actual, operations };
     try {
       await writer.commit([step]);
     } catch (error) {

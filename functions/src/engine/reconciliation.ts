@@ -17,7 +17,7 @@ import { type CopyWrite, dropEntry, Writer } from "./writer";
 export const ROUNDS = 8;
 
 export function backOff(context: Context, round: number): Promise<void> {
-  return context.ports.sleep(Math.min(10 * 2 ** round, 400));
+  return context.sleeps.add(Math.min(10 * 2 ** round, 400));
 }
 
 export interface ReconcileOptions extends SurveyOptions {
@@ -28,6 +28,7 @@ export interface ReconcileOptions extends SurveyOptions {
    */
   readonly foundUnder?: string;
   readonly onWritten?: (write: CopyWrite) => void;
+  readonly onSurveyed?: (found: Survey) => void;
 }
 
 export interface Outcome {
@@ -79,6 +80,7 @@ export class Reconciliation {
   private async round(): Promise<Verdict> {
     const { context, subject, database, history, options } = this;
     const found = await survey(context, subject, database, history, { ...options, audit: this.audit });
+    options.onSurveyed?.(found);
     const asksAgain = history.endRound();
     this.reborn ||= this.droppedBirth && found.current !== undefined;
     for (const problem of found.problems) await subject.report(problem);

@@ -15,6 +15,7 @@ export interface CopyWrite {
   readonly database: string;
   readonly target: Target;
   readonly value: Value | undefined;
+  readonly was: Step["was"];
 }
 
 export interface WriterOptions {
@@ -100,10 +101,9 @@ export class Writer {
 
   private wrap(step: Step): Parcel {
     const { place = "", marks } = step;
-    const copy = step.operations.find((operation) => operation.type === "copy");
-    const write = copy && { place, database: this.connection.database, target: copy.target, value: copy.value };
+    const write = copyWriteOf(step, this.connection.database);
     const entries: MarkEntry[] = marks ? [{ kind: "mark", place, target: marks }] : [];
-    if (copy && this.context.rules.hooks.afterWrite) entries.push({ kind: "notice", place, target: copy.target });
+    if (write && this.context.rules.hooks.afterWrite) entries.push({ kind: "notice", place, target: write.target });
     const extras = entries.map((entry) => [markKey(entry, this.context.ports.token()), entry] as const);
     const puts = extras.map(([key, entry]): Operation => ({ type: "entry", key, cell: toCell(entry) }));
     return { step, write, extras, operations: [...step.operations, ...puts] };
@@ -156,6 +156,11 @@ interface Announcement {
   readonly place: string;
   readonly target: Target;
   readonly value: unknown;
+}
+
+export function copyWriteOf({ place = "", was, operations }: Step, database: string): CopyWrite | undefined {
+  const copy = operations.find((operation) => operation.type === "copy");
+  return copy && { place, database, target: copy.target, value: copy.value, was };
 }
 
 export function dropEntry(key: string): Step {

@@ -7,8 +7,8 @@ export interface Selection {
 }
 
 export interface Progress {
-  /** `index`: clearing what should be gone. `records`: the records of `name`. `hosts`: the hosts of the place `name`. */
-  readonly stage: "index" | "records" | "hosts";
+  /** `index`: clearing what should be gone. `totals`: checking them against their shares. `records`, `hosts`: of `name`. */
+  readonly stage: "index" | "totals" | "records" | "hosts";
   /** A database, a source or a place. */
   readonly name: string;
   /** Counting from 1. How many records a step has is not known beforehand: counting them would cost reading them. */
@@ -31,6 +31,8 @@ export interface Checkpoint {
   readonly of: string;
   readonly step: number;
   readonly after?: string;
+  /** The batch that was under way. It is done again by name, since a record may have left the listing meanwhile. */
+  readonly pending?: readonly string[];
 }
 
 export interface SyncOptions extends ScanOptions {
@@ -59,6 +61,8 @@ export interface Finding {
 export interface VerifyOptions extends ScanOptions {
   /** Takes each finding as it is confirmed. The result then holds none, so memory does not grow with the drift. */
   readonly onFinding?: (finding: Finding) => void;
+  /** How long a write may be in flight, in milliseconds: the wait before the second look. Default: 3,000. */
+  readonly patience?: number;
 }
 
 /** Copies, by what happens to them. A gathered path counts once, however many records meet there. */

@@ -10,6 +10,8 @@ export interface Step {
   readonly place?: string;
   /** A gathered target that this step bears on. The step is committed with a mark for it. */
   readonly marks?: Target;
+  /** For a write to a copy: the print of what the target held, as far as is known. */
+  readonly was?: string;
 }
 
 export interface Comparison {
@@ -62,7 +64,7 @@ function isCurrent({ actual }: Comparison, key: string, have: Entry | undefined,
   }
 }
 
-function write({ record }: Comparison, key: string, have: Entry | undefined, { entry, content }: Wanted): Step {
+function write({ record, actual }: Comparison, key: string, have: Entry | undefined, { entry, content }: Wanted): Step {
   if (entry.kind === "link") return { operations: linkOperations(record, key, entry, true) };
   if (entry.kind === "share") {
     return increment(key, entry, combine(entry.amounts, have?.kind === "share" ? have.amounts : {}, -1));
@@ -71,7 +73,10 @@ function write({ record }: Comparison, key: string, have: Entry | undefined, { e
   const put: Operation = { type: "entry", key, cell: toCell(entry) };
   if (entry.kind === "payload") return { place, operations: [put] };
   const { target } = entry;
-  if (entry.kind === "copy") return { place, operations: [{ type: "copy", target, value: content }, put] };
+  if (entry.kind === "copy") {
+    const was = actual ? actual.get(key) : have?.kind === "copy" ? have.print : undefined;
+    return { place, was, operations: [{ type: "copy", target, value: content }, put] };
+  }
   const row: Operation = {
     type: "row",
     shelf: gatheringShelf(target),
@@ -81,13 +86,16 @@ function write({ record }: Comparison, key: string, have: Entry | undefined, { e
   return { place, marks: target, operations: [row, put] };
 }
 
-function removal({ record, guarded }: Comparison, key: string, entry: DerivedEntry): Step | undefined {
+function removal({ record, guarded, actual }: Comparison, key: string, entry: DerivedEntry): Step | undefined {
   if (entry.kind === "link") return { operations: linkOperations(record, key, entry, false) };
   const { place } = entry;
   const drop: Operation = { type: "entry", key, cell: undefined };
   if (entry.kind === "payload") return { place, operations: [drop] };
   const { target } = entry;
-  if (entry.kind === "copy") return { place, operations: [{ type: "copy", target, value: undefined }, drop] };
+  if (entry.kind === "copy") {
+    const was = actual ? actual.get(key) : entry.print;
+    return { place, was, operations: [{ type: "copy", target, value: undefined }, drop] };
+  }
   if (entry.kind === "claim") {
     const row: Operation = { type: "row", shelf: gatheringShelf(target), key: entry.row, cell: undefined };
     return { place, marks: target, operations: [row, drop] };

@@ -28,7 +28,7 @@ export interface Survey {
   readonly entries: ReadonlyMap<string, Entry>;
   readonly plans: readonly PlacePlan[];
   readonly wanted: ReadonlyMap<string, Wanted>;
-  /** In an audit, the prints of what the wanted copies' targets hold, by entry key. */
+  /** In an audit, the prints of what the copies' targets hold, by entry key. */
   readonly actual: ReadonlyMap<string, string | undefined> | undefined;
   readonly steps: readonly Step[];
   /** The steps take for granted that this has been done. */
@@ -78,10 +78,11 @@ export async function survey(
   const minds = (place: string): boolean =>
     (clearUnknown || here.some(({ id }) => id === place)) && (only?.(place) ?? true);
   // A place that failed, or was left out, may need reverse entries that this round did not come to.
-  const linksKnown = !only && (failures.length === 0 || !current);
+  const linksKnown = !current || (!only && failures.length === 0);
   const owns = (entry: DerivedEntry): boolean =>
     entry.kind === "link" ? linksKnown && (clearUnknown || subject.looksUp(entry.lookup)) : minds(entry.place);
-  const actual = audit ? await readCopies(context, database, wanted) : undefined;
+  const known = [...entries, ...[...wanted].map(([key, { entry }]) => [key, entry] as const)];
+  const actual = audit ? await readCopies(context, database, new Map(known), minds) : undefined;
   const steps = diff({ record: subject.id, entries, wanted, owns, guarded: connection.store.guarded, actual });
   if (clearUnknown && !only && entries.has(BIRTH_KEY) && !needsClaimedBirth(context, subject, subject.places)) {
     steps.push({ operations: [{ type: "entry", key: BIRTH_KEY, cell: undefined }] });
@@ -94,13 +95,14 @@ export async function survey(
 async function readCopies(
   context: Context,
   database: string,
-  wanted: ReadonlyMap<string, Wanted>,
+  entries: ReadonlyMap<string, Entry>,
+  minds: Survey["minds"],
 ): Promise<Map<string, string | undefined>> {
   const dialect = context.catalog.dialect(database);
   const prints = new Map<string, string | undefined>();
   await Promise.all(
-    [...wanted].map(async ([key, { entry }]) => {
-      if (entry.kind !== "copy") return;
+    [...entries].map(async ([key, entry]) => {
+      if (entry.kind !== "copy" || !minds(entry.place)) return;
       const stored = await context.connection(database).read(entry.target.path);
       prints.set(key, printOfStored(dialect, entry.target, stored?.value));
     }),

@@ -104,12 +104,15 @@ function share(place: PlaceRule, target: Target, members: readonly Output[]): Wa
   return [{ entry: { kind: "share", place: place.id, target, amounts } }];
 }
 
+export function printOf(fitted: Value | undefined): string | undefined {
+  return fitted === undefined ? undefined : digest(serialize(fitted));
+}
+
 /** The print that a copy entry would have for what a target really holds; undefined if it holds nothing. */
 export function printOfStored(dialect: Dialect, target: Target, stored: unknown): string | undefined {
   try {
     const value = toValue(stored);
-    const fitted = value === undefined ? undefined : dialect.fit(value, target);
-    return fitted === undefined ? undefined : digest(serialize(fitted));
+    return printOf(value === undefined ? undefined : dialect.fit(value, target));
   } catch (error) {
     if (error instanceof UnfitError) return "foreign"; // No copy could hold it, so it equals none.
     throw error;
