@@ -50,14 +50,20 @@ export default defineConfig(
   // A config with no `databases` gets `realtime()`.
   layer(["config/**"], [...DRIVERS, "engine", ANY_STORE_BUT("store", "database", "realtime.realtime")], { pure: true }),
   layer(["stores/**"], [...DRIVERS, "engine", "config"]),
-  layer(["values/**"], [...DRIVERS, "engine", "config", "stores"]),
+  layer(["blueprint/**"], [...DRIVERS, "engine", "config", "stores"], { pure: true }),
+  layer(["values/**"], [...DRIVERS, "engine", "config", "stores", "blueprint"]),
   {
     files: ["functions/src/errors.ts", "functions/src/stores/{store,database}.ts"],
     rules: {
       "@typescript-eslint/no-restricted-imports": [
         "error",
         {
-          patterns: [{ regex: "^(?!\\.\\./(values/|errors$)|\\./store$)", message: "Every layer imports this file." }],
+          patterns: [
+            {
+              regex: "^(?!\\.\\./(values/|blueprint/column$|errors$)|\\./store$)",
+              message: "Every layer imports this file.",
+            },
+          ],
         },
       ],
     },

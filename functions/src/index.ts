@@ -1,8 +1,21 @@
+export type { Blueprint, ColumnConfig } from "./blueprint/blueprint";
+export type { ColumnType } from "./blueprint/column";
 export type { Config, LookupConfig, PlaceConfig, PlaceContext, SourceConfig } from "./config/types";
 export { ConfigError, type ConfigIssue } from "./config/config-error";
 export { defineConfig, source } from "./config/define-config";
 export type { FunctionsConfig } from "./config/function-options";
 export type { ErrorInfo, Hooks, InvalidInfo, WriteInfo } from "./config/hooks";
 export { FireplacesError } from "./errors";
+export { plan, sync, verify } from "./maintenance/commands";
+export type {
+  Checkpoint,
+  Finding,
+  Plan,
+  Progress,
+  ScanOptions,
+  SyncOptions,
+  SyncResult,
+  VerifyOptions,
+} from "./maintenance/reports";
 export { firestore } from "./stores/firestore/firestore";
 export { realtime } from "./stores/realtime/realtime";

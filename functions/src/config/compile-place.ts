@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { checkField, checkPath } from "./check-path";
+import { compileLayout } from "./compile-layout";
 import { compileValue } from "./compile-value";
 import { checkContradictions } from "./contradictions";
 import type { Databases } from "./databases";
@@ -41,6 +42,10 @@ export function compilePlace(
   const path = writtenPath && scope.template(writtenPath, database, pathSite);
   const field = writtenField && scope.template(writtenField, database, fieldSite);
   const value = compileValue(place, scope, database?.dialect, site);
+  const { layout, untyped } = compileLayout(place, value, source.model, site.at("columns"));
+  if (place.columns && database && !database.binds) {
+    site.at("columns").report("contradiction", `The database "${database.name}" has no columns. Remove them.`);
+  }
   const orderBy = place.orderBy === undefined ? undefined : scope.resolve(place.orderBy, site.at("orderBy"));
 
   const hosted = place.field !== undefined || broken.has("field");
@@ -78,6 +83,7 @@ export function compilePlace(
     field,
     value,
     type: place.type,
+    layout,
     where: place.where,
     each,
     orderBy,
@@ -89,7 +95,8 @@ export function compilePlace(
     computed,
     reads,
   };
-  return { rule, site, source, nested: database.dialect.nested, probes };
+  const sound = site.issues.length === issuesBefore && source.complete;
+  return { rule, site, source, nested: database.dialect.nested, untyped, sound, probes };
 }
 
 function scopeOf(place: Place, source: SourceContext, site: Site): Scope {

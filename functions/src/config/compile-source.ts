@@ -15,7 +15,9 @@ import type { Template } from "./template";
 
 export function compileSource(name: string, input: unknown, databases: Databases, site: Site): SourceDraft {
   const source = readShape(SOURCE, input, site);
-  const database = source.broken.has("database") ? undefined : databases.find(source.database, site.at("database"));
+  const database = source.broken.has("database")
+    ? undefined
+    : databases.find(source.database, site.at("database"), "source");
   const path = source.path === undefined ? undefined : readPattern(source.path, database, site.at("path"));
   const places: [string | number, unknown][] = Array.isArray(source.places)
     ? [...source.places.entries()]
@@ -75,7 +77,7 @@ function readLookup(
   const lookup = readShape(LOOKUP, short ? { path: input } : input, site);
   const pathSite = short ? site : site.at("path");
   const own = lookup.broken.has("database") ? undefined : home;
-  const database = lookup.database === undefined ? own : databases.find(lookup.database, site.at("database"));
+  const database = lookup.database === undefined ? own : databases.find(lookup.database, site.at("database"), "lookup");
   const path = lookup.path === undefined ? undefined : parseTemplate(lookup.path, "/", pathSite);
   const properties = lookup.properties
     ?.map((property, at) => parseName(property, site.at("properties").at(at)))

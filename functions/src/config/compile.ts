@@ -1,3 +1,4 @@
+import { bindDatabases } from "./bind-databases";
 import { checkPath } from "./check-path";
 import { compileSource } from "./compile-source";
 import { ConfigError } from "./config-error";
@@ -47,11 +48,12 @@ function build(input: unknown): Rules {
   );
   if (index) checkIndexOverlaps(drafts, index);
   const feeds = checkCycles(checkOverlaps(drafts, places), hosted);
+  const bound = bindDatabases(databases.valid, places, index?.join("/") ?? "");
   if (!index || site.issues.length > 0) throw new ConfigError(site.issues);
 
   const sources = drafts.map((source) => sourceRule(source, hosted.get(source.name) ?? []));
   return Object.freeze({
-    databases: databases.valid,
+    databases: bound,
     sources: freeze(sources),
     places: freeze(places.map(({ rule }) => rule)),
     feeds,
@@ -68,7 +70,9 @@ function readIndex(text: string | undefined, databases: Databases, site: Site): 
   const path = parseTemplate(text ?? "_denormalize", "/", site);
   if (!path) return undefined;
   if (!isConstant(path)) return site.report("bad-template", "The index has one fixed path. Remove the variable.");
-  const fits = [...databases.valid.values()].every(({ dialect }) => checkPath(path, dialect, site, true));
+  const fits = [...databases.valid.values()].every(
+    (database) => database.bind !== undefined || checkPath(path, database.dialect, site, true),
+  );
   return fits ? (path.map(literal) as string[]) : undefined;
 }
 
@@ -89,6 +93,7 @@ function sourceRule(source: SourceDraft, hosted: readonly HostedField[]): Source
       segment.map((part) => (typeof part === "string" ? part : { name: part.name })),
     ),
     check: source.model.check,
+    blueprint: source.model.blueprint,
     hosted,
     places: source.places.map(({ rule }) => rule).sort((a, b) => compare(a.id, b.id)),
     cascade: source.cascade,

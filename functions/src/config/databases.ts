@@ -1,5 +1,6 @@
 import type { Database } from "../stores/database";
 import { realtime } from "../stores/realtime/realtime";
+import { clause } from "./check-path";
 import { suggest } from "./nearest";
 import { accepts } from "./read-shape";
 import { DATABASE } from "./shapes";
@@ -10,6 +11,8 @@ export interface NamedDatabase {
   readonly name: string;
   readonly kind: Database["kind"];
   readonly dialect: Database["dialect"];
+  /** Whether it is told of its places, and so of their columns. */
+  readonly binds: boolean;
 }
 
 /** The config's `databases`, checked. */
@@ -36,10 +39,13 @@ export class Databases {
     }
   }
 
-  find(given: string | undefined, site: Site): NamedDatabase | undefined {
+  /** `role` is what the name is given for, unless that is a place. */
+  find(given: string | undefined, site: Site, role?: "source" | "lookup"): NamedDatabase | undefined {
     const name = given ?? "default";
     const database = this.valid.get(name);
-    if (database) return { name, kind: database.kind, dialect: database.dialect };
+    const refusal = role && database?.refuses?.[role];
+    if (refusal) return site.report(`unsupported-${role}`, `A ${role} cannot lie in "${name}": ${clause(refusal)}.`);
+    if (database) return { name, kind: database.kind, dialect: database.dialect, binds: database.bind !== undefined };
     if (!this.declared || this.declared.includes(name)) return undefined;
     const cause = given ? `There is no database "${name}".` : 'It is left out, and there is no database "default".';
     return site.report("unknown-database", `${cause} ${suggest(name, this.declared)}`);

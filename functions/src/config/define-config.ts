@@ -1,3 +1,4 @@
+import type { Blueprint } from "../blueprint/blueprint";
 import { compile } from "./compile";
 import type { ValueType } from "./rules";
 import type { Config, LookupsConfig, Schema, SourceConfig } from "./types";
@@ -16,10 +17,11 @@ export function source<
   Path extends string,
   Check extends Schema | undefined = undefined,
   Type extends ValueType | undefined = undefined,
+  const Columns extends Blueprint | undefined = undefined,
   const Lookups extends LookupsConfig = Record<never, never>,
   Variable extends string = never,
   Element extends string = never,
   Template extends string = never,
->(definition: SourceConfig<Path, Check, Type, Lookups, Variable, Element, Template>): SourceConfig {
+>(definition: SourceConfig<Path, Check, Type, Columns, Lookups, Variable, Element, Template>): SourceConfig {
   return definition as unknown as SourceConfig;
 }

@@ -49,6 +49,10 @@ export interface PlaceDraft {
   readonly site: Site;
   readonly source: SourceContext;
   readonly nested: boolean;
+  /** The fields of its copies that have no column type. */
+  readonly untyped: readonly string[];
+  /** Whether it, and what it takes from its source, was read without a mistake. */
+  readonly sound: boolean;
   /** The lookups for which it can tell a missing record from one that lacks the fields it reads. */
   readonly probes: ReadonlySet<string>;
 }

@@ -1,4 +1,7 @@
+import type { ColumnType } from "../blueprint/column";
+import { zodKeys, zodType } from "../blueprint/zod-types";
 import { isMap } from "../values/value";
+import { blueprintModel } from "./blueprint-model";
 import { alongside } from "./footprint";
 import { parseName } from "./parse-template";
 import type { Settings } from "./read-shape";
@@ -14,16 +17,37 @@ export interface RecordModel {
   readonly check: SourceRule["check"];
   /** `input` is the record as it is stored, and `output` the record as places see it. */
   standing(field: Template, side: "input" | "output"): Standing;
+  readonly blueprint?: SourceRule["blueprint"];
+  /** The keys of a part of the output, if it is an object whose keys are known. */
+  keysOf(names: readonly string[]): readonly string[] | undefined;
+  typeOf(names: readonly string[]): ColumnType | undefined;
 }
 
+/** The column for a bare value of each type that has one. */
+export const SCALAR_TYPES: Partial<Record<ValueType, ColumnType>> = {
+  string: "string",
+  number: "float",
+  boolean: "boolean",
+  array: "json",
+};
+
+const CHECKS = ["schema", "blueprint", "expectingType", "expectingProperties"] as const;
+
 export function recordModel(source: Settings<typeof SOURCE>, site: Site): RecordModel {
-  const { schema, expectingType, expectingProperties } = source;
-  if (schema) {
-    for (const key of ["expectingType", "expectingProperties"] as const) {
-      if (source[key]) site.at(key).report("contradiction", "`schema` already checks the record. Keep one of the two.");
-    }
-    return { check: schemaCheck(schema), standing: (field, side) => standingOf(schema, field, side) };
+  const { schema, blueprint, expectingType, expectingProperties } = source;
+  const [first, ...rivals] = CHECKS.filter((key) => source[key]);
+  for (const key of (schema ?? blueprint) ? rivals : []) {
+    site.at(key).report("contradiction", `\`${first}\` already checks the record. Keep one of the two.`);
   }
+  if (schema) {
+    return {
+      check: schemaCheck(schema),
+      standing: (field, side) => standingOf(schema, field, side),
+      keysOf: (names) => zodKeys(schema, names),
+      typeOf: (names) => zodType(schema, names),
+    };
+  }
+  if (blueprint) return blueprintModel(blueprint, site.at("blueprint"));
   const properties = (expectingProperties ?? [])
     .map((name, at) => parseName(name, site.at("expectingProperties").at(at)))
     .filter((names) => names !== undefined);
@@ -36,6 +60,8 @@ export function recordModel(source: Settings<typeof SOURCE>, site: Site): Record
   return {
     check: (record) => checkExpectations(record, expectingType, properties),
     standing: (field) => ({ is: templates.some((names) => alongside(names, field)) ? "named" : "open" }),
+    keysOf: () => undefined,
+    typeOf: (names) => (names.length === 0 && expectingType ? SCALAR_TYPES[expectingType] : undefined),
   };
 }
 

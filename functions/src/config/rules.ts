@@ -1,3 +1,4 @@
+import type { Column, Layout } from "../blueprint/column";
 import type { Database } from "../stores/database";
 import type { Hooks, InvalidInfo } from "./hooks";
 import type { Template } from "./template";
@@ -28,6 +29,8 @@ export interface SourceRule {
   readonly path: Template<{ readonly name: string }>;
   /** Validates a record that exists, and parses it. A schema that throws gives an issue. */
   readonly check: (record: unknown) => Checked | Promise<Checked>;
+  /** As declared, so without `links`. */
+  readonly blueprint: readonly Column[] | undefined;
   /** The places whose `field` may lie on this source's records. */
   readonly hosted: readonly HostedField[];
   readonly places: readonly PlaceRule[];
@@ -113,6 +116,8 @@ export interface PlaceRule {
   /** For `count`, the constant 1. */
   readonly value: Expression;
   readonly type: ValueType | undefined;
+  /** The columns of its copies, declared or derived; undefined unless all are known. */
+  readonly layout: Layout | undefined;
   readonly where: UserFunction | undefined;
   /** Several variables give every combination. A later one may use an earlier one. */
   readonly each: readonly (readonly [variable: string, Expression])[];

@@ -20,6 +20,7 @@ const flag = setting(z.boolean(), "true or false");
 const names = setting(z.array(text), "an array of field names");
 const databaseName = setting(text, "a name from `databases`");
 const valueType = oneOf("object", "string", "number", "boolean", "array");
+const columns = setting(object, 'an object of columns, such as { title: "string" }');
 const functions = setting(object, "an object of Cloud Functions options");
 
 export const NAME = setting(text, "a name; to compute it, name a function in `variables`");
@@ -53,6 +54,7 @@ export const SOURCE = {
     z.custom<RecordSchema>((value) => isObject(value) && typeof value.safeParseAsync === "function"),
     "a zod schema, such as z.object({ … })",
   ),
+  blueprint: columns,
   expectingType: valueType,
   expectingProperties: names,
   lookups: setting(object, "an object of lookups, keyed by name"),
@@ -77,6 +79,7 @@ export const PLACE = {
   property: NAME,
   value: setting(z.unknown(), "a constant or a function"),
   type: valueType,
+  columns,
   variables: setting(object, "an object from variable to a name or a function"),
   where: setting(callable<UserFunction>(), "a function"),
   each: setting(object, 'an object such as { tag: "tags" }'),

@@ -1,3 +1,4 @@
+import type { Blueprint, ItemOf } from "../blueprint/blueprint";
 import type { Database } from "../stores/database";
 import type { FunctionsConfig } from "./function-options";
 import type { Hooks } from "./hooks";
@@ -29,6 +30,7 @@ export interface SourceConfig<
   Path extends string = string,
   Check extends Schema | undefined = Schema | undefined,
   Type extends ValueType | undefined = ValueType | undefined,
+  Columns extends Blueprint | undefined = Blueprint | undefined,
   Lookups extends LookupsConfig = LookupsConfig,
   Variable extends string = string,
   Element extends string = string,
@@ -40,6 +42,8 @@ export interface SourceConfig<
   readonly database?: string;
   /** A record that fails it has no copies. Places see its output. */
   readonly schema?: Check;
+  /** Typed columns, in place of `schema`. Places see the converted values. */
+  readonly blueprint?: Columns;
   /** With `expectingProperties`, the short alternative to `schema`. */
   readonly expectingType?: Type;
   /** Dotted names that must be neither missing nor null. */
@@ -49,10 +53,10 @@ export interface SourceConfig<
   /** Where its copies go. */
   readonly places?: Places<
     PlaceConfig<
-      NoInfer<RecordOf<Check, Type>>,
+      NoInfer<RecordOf<Check, Type, Columns>>,
       NoInfer<PlaceContext<WildcardsOf<Path>, VisibleLookups<Lookups>>>,
       NoInfer<
-        | FieldsOf<RecordOf<Check, Type>>
+        | FieldsOf<RecordOf<Check, Type, Columns>>
         | WildcardsOf<Path>
         | "$key"
         | Within<(keyof Lookups & string) | Variable | Element>
@@ -108,6 +112,8 @@ export interface PlaceConfig<
   readonly value?: Compute<Data, Context> | Constant;
   /** A check of the value. */
   readonly type?: ValueType;
+  /** In a database that has columns: types for what the source's blueprint or schema does not tell, or other ones. */
+  readonly columns?: Blueprint;
   /** New names, each for a name or a function. */
   readonly variables?: { readonly [Key in Variable]?: Name | Compute<Data, Context> };
   /** A record that fails it has no copy here. */
@@ -152,10 +158,12 @@ interface Expected {
   array: Unchecked[];
 }
 
-type RecordOf<Check, Type> = [Check] extends [{ _zod: { output: infer Output } }]
+type RecordOf<Check, Type, Columns> = [Check] extends [{ _zod: { output: infer Output } }]
   ? Output
   : [Check] extends [{ _output: infer Output }]
     ? Output
     : [Type] extends [ValueType]
       ? Expected[Type]
-      : Unchecked;
+      : [Columns] extends [Blueprint]
+        ? ItemOf<Columns>
+        : Unchecked;

@@ -75,6 +75,16 @@ export interface StoredRecord {
   readonly snapshot: Snapshot;
 }
 
+/** A difference between the tables that a store has and those that its places need. */
+export interface SchemaChange {
+  /** `made`: done just now. `pending`: `sync` would do it. `manual`: needed, but `sync` never does it. */
+  readonly status: "made" | "pending" | "manual";
+  /** One line, such as `Add the column "size" to the table "articles".` */
+  readonly description: string;
+  /** What does it, in the store's own language. */
+  readonly statement?: string;
+}
+
 /**
  * Every read comes from the server, and sees every write that was acknowledged before the read began, and none that the
  * server has not applied. A read fails rather than hang. A write's promise stays pending for as long as the write may land.
@@ -114,6 +124,14 @@ export interface Store {
   scan(pattern: readonly (string | null)[], after: string | undefined, limit: number): Promise<Page<StoredRecord>>;
   /** Pages through the ledgers that are not empty. */
   scanLedgers(after: string | undefined, limit: number): Promise<Page<Ledger>>;
+
+  /**
+   * Called before `sync` writes, with `apply`, to create what the places need. It drops and retypes nothing.
+   * `plan` and `verify` call it without: it then changes nothing, and from then on what is missing reads as empty.
+   */
+  prepare?(options: { readonly apply: boolean }): Promise<SchemaChange[]>;
+  /** Called once `sync` has made all its writes. */
+  finish?(): Promise<void>;
 
   /** Lets go of the connections, so that the process can end. */
   close(): Promise<void>;

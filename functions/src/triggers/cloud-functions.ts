@@ -2,6 +2,7 @@ import { onTaskDispatched } from "firebase-functions/v2/tasks";
 import type { Rules, Watch } from "../config/rules";
 import { Engine } from "../engine/engine";
 import type { Ports, RecordEvent, Task } from "../engine/ports";
+import { checkDatabases } from "./check-databases";
 import { type DeployedFunction, type EventHandler, type FunctionGroup, optionValue } from "./deployed-function";
 import { firestoreTrigger } from "./firestore-trigger";
 import { taskOptions, triggerOptions } from "./function-options";
@@ -16,6 +17,7 @@ const DEFAULT_REGION = "us-central1";
 
 /** Every function that the rules need, all served by one engine. Nothing connects until an event comes. */
 export function cloudFunctions(rules: Rules, ports: Omit<Ports, "enqueue">): FunctionGroup {
+  checkDatabases(rules);
   const functions = new Map<string, DeployedFunction>();
   const engine = new Engine(rules, {
     ...ports,

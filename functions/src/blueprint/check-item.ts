@@ -1,0 +1,60 @@
+import { UnfitError } from "../errors";
+import { toValue } from "../values/to-value";
+import { isMap, setKey, type Value, type ValueMap } from "../values/value";
+import type { Column } from "./column";
+import { convert } from "./convert";
+import { brokenKeywords } from "./keywords";
+
+export interface ColumnIssue {
+  /** Dotted, starting with the column's name; empty for the item as a whole. */
+  readonly field: string;
+  /** `required`, `invalid_type`, or the JSON Schema keyword. */
+  readonly code: string;
+  /** Follows the field's name, as in "must be a UUID". */
+  readonly message: string;
+}
+
+export interface CheckedItem {
+  /** The columns that passed, converted. One that is missing or null has its default, or is left out. */
+  readonly item: ValueMap;
+  /** Every failing column. The item is valid if there is none. */
+  readonly issues: readonly ColumnIssue[];
+  /** The keys that no column has, which `item` leaves out. */
+  readonly unknown: readonly string[];
+}
+
+/** Checks and converts a record, in an SDK's types or in JSON. */
+export function checkItem(columns: readonly Column[], input: unknown): CheckedItem {
+  const item: ValueMap = {};
+  if (!isMap(input)) {
+    return { item, issues: [{ field: "", code: "invalid_type", message: "must be an object" }], unknown: [] };
+  }
+  const issues: ColumnIssue[] = [];
+  for (const column of columns) {
+    const value = checkColumn(column, Object.hasOwn(input, column.name) ? input[column.name] : undefined, issues);
+    if (value !== undefined) setKey(item, column.name, value);
+  }
+  const names = new Set(columns.map(({ name }) => name));
+  return { item, issues, unknown: Object.keys(input).filter((key) => !names.has(key)) };
+}
+
+/** The converted value; undefined if there is none, or if `issues` has been told what is wrong with it. */
+export function checkColumn(column: Column, input: unknown, issues: ColumnIssue[]): Value | undefined {
+  const report = (field: readonly string[], code: string, message: string): undefined =>
+    void issues.push({ field: [column.name, ...field].join("."), code, message });
+  try {
+    const given = toValue(input ?? column.default);
+    if (given === undefined) return column.required && report([], "required", "is required");
+    const value = convert(column.type, given);
+    const broken = column.validation ? brokenKeywords(column.validation, value) : [];
+    for (const { field, code, message } of broken) report(field, code, message);
+    return broken.length > 0 ? undefined : value;
+  } catch (error) {
+    if (error instanceof UnfitError) return report(error.field, "invalid_type", error.message);
+    throw error;
+  }
+}
+
+export function describeIssues(issues: readonly ColumnIssue[]): string {
+  return issues.map(({ field, message }) => `${field ? JSON.stringify(field) : "it"} ${message}`).join("; ");
+}

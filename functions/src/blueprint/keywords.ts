@@ -1,0 +1,51 @@
+import type * as AjvModule from "ajv/dist/2020";
+import type { FormatsPlugin } from "ajv-formats";
+import type { Value } from "../values/value";
+
+type Keywords = Readonly<Record<string, unknown>>;
+
+let ajv: AjvModule.Ajv2020 | undefined;
+const validators = new WeakMap<Keywords, AjvModule.ValidateFunction>();
+
+/** ajv is loaded at the first column that has keywords. */
+function load(): AjvModule.Ajv2020 {
+  const { Ajv2020 } = require("ajv/dist/2020") as typeof AjvModule;
+  const options = { allErrors: true, strictTypes: false, strictTuples: false, addUsedSchema: false, logger: false };
+  return (require("ajv-formats") as FormatsPlugin)(new Ajv2020(options as AjvModule.Options));
+}
+
+function validatorOf(keywords: Keywords): AjvModule.ValidateFunction {
+  let validate = validators.get(keywords);
+  if (validate) return validate;
+  ajv ??= load();
+  try {
+    validators.set(keywords, (validate = ajv.compile(keywords)));
+    return validate;
+  } finally {
+    // Its own cache would keep every schema that a server is ever sent.
+    ajv.removeSchema(keywords);
+  }
+}
+
+/** Why these are not JSON Schema keywords, if they are not. */
+export function keywordsProblem(keywords: Keywords): string | undefined {
+  if (keywords.$async) return "$async is not supported";
+  try {
+    validatorOf(keywords);
+    return undefined;
+  } catch (error) {
+    return (error as Error).message.replace(/^(strict mode|schema is invalid): (data\/)?/, "");
+  }
+}
+
+/** The keywords that a converted value breaks. `field` leads from the column to the part at fault. */
+export function brokenKeywords(keywords: Keywords, value: Value): { field: string[]; code: string; message: string }[] {
+  const validate = validatorOf(keywords);
+  const numeric = (item: Value): Value => (typeof item === "bigint" ? Number(item) : item);
+  if (validate(Array.isArray(value) ? value.map(numeric) : numeric(value))) return [];
+  return (validate.errors ?? []).map(({ instancePath, keyword, message }) => ({
+    field: instancePath.split("/").slice(1),
+    code: keyword,
+    message: message ?? `must pass ${keyword}`,
+  }));
+}

@@ -1,0 +1,141 @@
+import { type ColumnType, isArrayType } from "./column";
+
+/*
+ * Column types for what a zod 3 or zod 4 schema gives. A type is undefined where the schema does not tell: a
+ * transform, `z.any()`, `z.custom()` or `z.instanceof()`.
+ */
+
+type Definition = Record<string, unknown>;
+
+/** A lazy schema may be its own alternative. */
+const MAX_DEPTH = 16;
+const TEXT_FORMATS: Readonly<Record<string, ColumnType>> = {
+  uuid: "uuid",
+  guid: "uuid",
+  date: "date",
+  datetime: "datetime",
+};
+
+/** The type of the part that `names` lead to. */
+export function zodType(schema: unknown, names: readonly string[]): ColumnType | undefined {
+  return typeOf(reach(schema, names), 0);
+}
+
+/** The keys of the part that `names` lead to, if it is an object with known keys. */
+export function zodKeys(schema: unknown, names: readonly string[]): string[] | undefined {
+  const options = reach(schema, names);
+  if (options.length === 0 || options.some((option) => kindOf(option) !== "object")) return undefined;
+  return [...new Set(options.flatMap((option) => Object.keys(call(option.shape) as object)))];
+}
+
+function reach(schema: unknown, names: readonly string[]): Definition[] {
+  return names.reduce(
+    (options, name) => options.flatMap((option) => memberOf(option, name).flatMap((member) => optionsOf(member, 0))),
+    optionsOf(schema, 0),
+  );
+}
+
+function memberOf(definition: Definition, name: string): unknown[] {
+  const kind = kindOf(definition);
+  if (kind === "array") return [definition.element ?? definition.type];
+  if (kind !== "object") return [definition.valueType];
+  const shape = call(definition.shape) as Definition;
+  return Object.hasOwn(shape, name) ? [shape[name]] : [];
+}
+
+/** What the output may be, without wrappers, null or undefined. An empty definition cannot be seen into. */
+function optionsOf(schema: unknown, depth: number): Definition[] {
+  const definition = definitionOf(schema);
+  const of = (...inner: unknown[]): Definition[] => inner.flatMap((option) => optionsOf(option, depth + 1));
+  if (depth > MAX_DEPTH) return [{}];
+  switch (kindOf(definition)) {
+    case "null":
+    case "undefined":
+      return [];
+    case "union":
+    case "discriminatedunion":
+      return of(...(definition.options as Iterable<unknown>));
+    case "intersection":
+      return of(definition.left, definition.right);
+    case "lazy":
+      return of(call(definition.getter));
+    case "pipe":
+    case "pipeline":
+      return of(definition.out);
+    case "effects":
+      return (definition.effect as Definition).type === "transform" ? [{}] : of(definition.schema);
+    case "branded":
+      return of(definition.type);
+    default:
+      return definition.innerType ? of(definition.innerType) : [definition];
+  }
+}
+
+function typeOf(options: readonly Definition[], depth: number): ColumnType | undefined {
+  const types = new Set(options.flatMap((option) => typesOf(option, depth)));
+  if (types.has(undefined) || types.size <= 1) return types.size === 1 ? [...types][0] : undefined;
+  return types.size === 2 && types.has("integer") && types.has("float") ? "float" : "json";
+}
+
+function typesOf(definition: Definition, depth: number): (ColumnType | undefined)[] {
+  const formats = [definition, ...((definition.checks ?? []) as Definition[])].map((check) =>
+    String(check.kind ?? check.format ?? definitionOf(check).format),
+  );
+  switch (kindOf(definition)) {
+    case "string":
+    case "template_literal":
+      return [formats.map((format) => TEXT_FORMATS[format]).find(Boolean) ?? "string"];
+    case "number":
+      return [formats.some((format) => format.includes("int")) ? "integer" : "float"];
+    case "bigint":
+      return ["integer"];
+    case "boolean":
+      return ["boolean"];
+    case "date":
+      return ["datetime"];
+    case "literal":
+    case "enum":
+    case "nativeenum": {
+      const values = Object.values(definition.entries ?? definition.values ?? [definition.value]) as unknown[];
+      return values.filter((value) => value !== null && value !== undefined).map(literalType);
+    }
+    case "array": {
+      if (depth > 0) return ["json"];
+      const inner = definition.element ?? definition.type;
+      // Only a JSON array can hold a null.
+      if (["nullable", "optional"].includes(kindOf(definitionOf(inner)))) return ["json"];
+      const element = typeOf(optionsOf(inner, 0), depth + 1);
+      return [element && (element === "json" || isArrayType(element) ? "json" : (`${element}[]` as ColumnType))];
+    }
+    case "object":
+    case "record":
+    case "tuple":
+      return ["json"];
+    default:
+      return [undefined];
+  }
+}
+
+export function literalType(value: unknown): ColumnType {
+  if (typeof value === "string") return "string";
+  if (typeof value === "boolean") return "boolean";
+  if (value instanceof Date) return "datetime";
+  return typeof value === "bigint" || Number.isInteger(value)
+    ? "integer"
+    : typeof value === "number"
+      ? "float"
+      : "json";
+}
+
+function definitionOf(schema: unknown): Definition {
+  const { _zod, _def } = (schema ?? {}) as { _zod?: { def?: Definition }; _def?: Definition };
+  return _zod?.def ?? _def ?? {};
+}
+
+function kindOf({ typeName, type }: Definition): string {
+  return typeof typeName === "string" ? typeName.slice("Zod".length).toLowerCase() : String(type);
+}
+
+function call(value: unknown): unknown {
+  return typeof value === "function" ? (value as () => unknown)() : value;
+}

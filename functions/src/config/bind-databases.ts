@@ -1,0 +1,58 @@
+import type { Database, PlaceUse, TemplateUse } from "../stores/database";
+import { clause } from "./check-path";
+import type { PlaceDraft } from "./drafts";
+import type { Slot } from "./rules";
+import type { Template } from "./template";
+
+/** Shows each database the places that write to it, and gives the databases as they are bound to those. */
+export function bindDatabases(
+  databases: ReadonlyMap<string, Database>,
+  places: readonly PlaceDraft[],
+  index: string,
+): Map<string, Database> {
+  const bind = (name: string, database: Database): Database => {
+    if (!database.bind) return database;
+    // A place with a mistake of its own may lack what the database looks for.
+    const sound = places.filter(({ rule, sound }) => sound && rule.database === name);
+    const sites = new Map(sound.map((place) => [useOf(place), place.site]));
+    return database.bind({
+      places: [...sites.keys()],
+      index,
+      refuse: (place, reason) =>
+        sites.get(place)?.report("unsupported-place", `The database "${name}" cannot keep it: ${clause(reason)}.`),
+    });
+  };
+  return new Map([...databases].map(([name, database]) => [name, bind(name, database)]));
+}
+
+function useOf({ rule, source, untyped }: PlaceDraft): PlaceUse {
+  return {
+    id: rule.id,
+    operation: rule.operation,
+    path: templateUse(rule.path),
+    field: rule.field && templateUse(rule.field),
+    each: rule.each.map(([variable]) => variable),
+    gathered: rule.gathered,
+    lookups: rule.reads.lookups.map(({ name }) => name),
+    ignoreUpdate: rule.ignoreUpdate,
+    ignoreDelete: rule.ignoreDelete,
+    layout: rule.layout,
+    untyped,
+    source: {
+      name: source.name,
+      database: source.database?.name ?? "",
+      path: (source.path ?? []).map((segment) =>
+        segment.map((part) => (typeof part === "string" ? part : { name: part.name, wildcard: part.name })),
+      ),
+    },
+  };
+}
+
+function templateUse(template: Template<Slot>): TemplateUse {
+  return template.map((segment) =>
+    segment.map((part) => {
+      if (typeof part === "string") return part;
+      return { name: part.name, wildcard: part.expression.from === "wildcard" ? part.expression.name : undefined };
+    }),
+  );
+}

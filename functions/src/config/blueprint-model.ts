@@ -1,0 +1,29 @@
+import { checkItem } from "../blueprint/check-item";
+import { withLinks } from "../blueprint/column";
+import { declaredColumns } from "./declared-columns";
+import type { RecordModel } from "./record-model";
+import type { Site } from "./site";
+import { matchesKey } from "./template";
+
+/** The model of a source that has a `blueprint`. Like a zod object, it strips the keys that it does not name. */
+export function blueprintModel(input: Record<string, unknown>, site: Site): RecordModel {
+  const { columns: blueprint, complete } = declaredColumns(input, site);
+  const columns = withLinks(blueprint);
+  const keys = columns.map(({ name }) => name);
+  return {
+    blueprint,
+    check(record) {
+      const { item, issues } = checkItem(columns, record);
+      return issues.length > 0 ? { issues } : { record: item };
+    },
+    standing([first]) {
+      if (first && keys.some((key) => matchesKey(first, key))) return { is: "named" };
+      return first && complete ? { is: "closed", depth: 0, keys } : { is: "open" };
+    },
+    keysOf: (names) => (names.length === 0 ? keys : undefined),
+    typeOf([name, ...rest]) {
+      if (name === undefined) return "json";
+      return rest.length === 0 ? columns.find((column) => column.name === name)?.type : undefined;
+    },
+  };
+}

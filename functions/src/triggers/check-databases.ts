@@ -1,0 +1,12 @@
+import type { Rules } from "../config/rules";
+import { FireplacesError } from "../errors";
+
+/** @throws FireplacesError if a database cannot be used from Cloud Functions. The emulator runs on the user's machine. */
+export function checkDatabases(rules: Rules): void {
+  if (process.env.FUNCTIONS_EMULATOR === "true") return;
+  for (const [name, { refuses }] of rules.databases) {
+    if (!refuses?.triggers) continue;
+    const message = `Cloud Functions cannot use the database "${name}": ${refuses.triggers}.`;
+    throw new FireplacesError("unsupported-database", message);
+  }
+}
