@@ -53,9 +53,13 @@ export function check(step: Step, before: State, after: State): void {
   }
 }
 
-/** The index knows every tweet, and of the deleted ones only the newest, which /lastUser may still need. */
+/**
+ * The index knows every tweet. For /lastUser, which ignores deletes, it keeps the newest deleted tweet, and of the others
+ * only the creation time, the entry `b`.
+ */
 function checkIndex({ tweets }: Step, index: unknown): void {
-  const known = new Set(JSON.stringify(index).match(/(?<=:tweets(%2F|\/))\w+/g));
+  const text = JSON.stringify(index).replace(/"[^"]+":{"b":{[^{}]*}}/g, "");
+  const known = new Set(text.match(/(?<=:tweets(%2F|\/))\w+/g));
   for (const id of tweets) assert.ok(known.delete(id), `The index does not know the tweet ${id}.`);
-  assert.ok(known.size <= 1, `The index still knows the deleted tweets ${[...known].join(", ")}.`);
+  assert.ok(known.size <= 1, `The index still holds the deleted tweets ${[...known].join(", ")}.`);
 }
