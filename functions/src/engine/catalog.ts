@@ -12,6 +12,8 @@ export interface Traits {
   readonly claims: boolean;
   /** Whether claims of several records can meet at one target. */
   readonly contested: boolean;
+  /** Whether each gathered target has one record that can give to it. */
+  readonly sole: boolean;
   readonly needsCreationTime: boolean;
   /** Whether no edit of a record can change where its copy goes, or how it ranks. */
   readonly fixed: boolean;
@@ -94,10 +96,12 @@ function deriveTraits(place: PlaceRule, source: SourceRule): Traits {
   const isSpeltOut = (wildcard: string): boolean =>
     alone.some(({ expression }) => expression.from === "wildcard" && expression.name === wildcard);
   const claims = place.gathered && (place.operation === "set" || place.operation === "list");
-  const contested = claims && !source.path.flat().every((part) => typeof part === "string" || isSpeltOut(part.name));
+  const sole = source.path.flat().every((part) => typeof part === "string" || isSpeltOut(part.name));
+  const contested = claims && !sole;
   return {
     claims,
     contested,
+    sole,
     needsCreationTime: place.operation === "push" || (contested && !place.orderBy),
     fixed: !place.orderBy && place.each.length === 0 && slotsOf(target).every((slot) => isFixed(slot.expression)),
   };

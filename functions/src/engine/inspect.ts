@@ -101,16 +101,24 @@ async function gather(
 }
 
 async function gatherClaims(store: Shelves, place: PlaceRule, target: Target): Promise<Gathered> {
+  const { rows, surplus } = await winningRows(store, place, target);
+  const values = rows.map(claimedValue);
+  return { value: place.operation === "list" && values.length > 0 ? values : values[0], surplus };
+}
+
+/** The claims that show, best first. */
+export async function winningRows(
+  store: Shelves,
+  place: PlaceRule,
+  target: Target,
+): Promise<{ rows: Row[]; surplus: string[] }> {
   const shelf = gatheringShelf(target);
   const [live, dead] = await Promise.all([
     store.readRows(shelf, { prefix: rowPrefix(target, "c"), limit: place.limit }),
     place.ignoreDelete ? store.readRows(shelf, { prefix: rowPrefix(target, "d"), limit: place.limit + SURPLUS }) : [],
   ]);
   const byRank = new Map([...dead, ...live].map((row) => [rankOfRow(row.key), row]));
-  const values = [...byRank.keys()]
-    .sort()
-    .slice(0, place.limit)
-    .map((rank) => claimedValue(byRank.get(rank) as Row));
+  const ranks = [...byRank.keys()].sort().slice(0, place.limit);
   const surplus = dead.slice(place.limit).map((row) => describeRow(row).deletedRecord as string);
-  return { value: place.operation === "list" && values.length > 0 ? values : values[0], surplus };
+  return { rows: ranks.map((rank) => byRank.get(rank) as Row), surplus };
 }

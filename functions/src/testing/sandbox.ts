@@ -2,6 +2,9 @@ import { compile } from "../config/compile";
 import type { Config } from "../config/types";
 import type { LogEntry } from "../engine/ports";
 import { FireplacesError, UnfitError } from "../errors";
+import type { Finding, Selection, SyncResult } from "../maintenance/reports";
+import { runSync } from "../maintenance/sync";
+import { runVerify } from "../maintenance/verify";
 import { Chaos } from "./chaos";
 import { Driver } from "./driver";
 import type { Twin } from "./twins";
@@ -25,7 +28,7 @@ export interface WriteOptions extends ReadOptions {
 }
 
 /** How many steps `settle` allows before it calls the work endless. */
-const STEPS = { base: 1_000_000, perWrite: 1000 };
+const STEPS = { base: 1_000_000, perWrite: 10_000 };
 
 /** Runs a config on the real engine, with its databases in memory and a virtual clock. */
 export function sandbox(config: Config, options: SandboxOptions = {}): Sandbox {
@@ -38,7 +41,7 @@ export function sandbox(config: Config, options: SandboxOptions = {}): Sandbox {
 
 export class Sandbox {
   private writes = 0;
-  private driving: Promise<void> | undefined;
+  private driving: Promise<unknown> | undefined;
 
   constructor(
     private readonly world: World,
@@ -75,6 +78,18 @@ export class Sandbox {
     return this.drive(() => this.driver.settle(STEPS.base + STEPS.perWrite * this.writes));
   }
 
+  /** What `fireplaces sync` does. Events that are waiting, and those of its own writes, wait for `settle`. */
+  sync(selection: Selection = {}): Promise<SyncResult> {
+    return this.drive(() => runSync(this.world.rules, this.world.bystander(), checkSelection(selection)));
+  }
+
+  /** What `fireplaces verify` finds. A copy whose event is still waiting counts as drift, so `settle` first. */
+  async verify(selection: Selection = {}): Promise<Pick<Finding, "kind" | "database" | "path">[]> {
+    const run = (): Promise<Finding[]> =>
+      runVerify(this.world.rules, this.world.bystander(), checkSelection(selection));
+    return (await this.drive(run)).map(({ kind, database, path }) => ({ kind, database, path }));
+  }
+
   private async write(
     path: string,
     options: WriteOptions,
@@ -95,9 +110,9 @@ export class Sandbox {
   }
 
   /** The scheduler takes one driver at a time. */
-  private async drive(run: () => Promise<void>): Promise<void> {
+  private async drive<Result>(run: () => Promise<Result>): Promise<Result> {
     while (this.driving) await this.driving.catch(() => undefined);
-    await (this.driving = run().finally(() => (this.driving = undefined)));
+    return (this.driving = run().finally(() => (this.driving = undefined)));
   }
 
   private resolve(path: string, { database = "default" }: ReadOptions): string {
@@ -113,6 +128,11 @@ export class Sandbox {
     }
     return trimmed;
   }
+}
+
+function checkSelection(selection: Selection): Selection {
+  checkOptions(selection, { sources: "object", places: "object" });
+  return selection;
 }
 
 function checkOptions(options: unknown, types: Readonly<Record<string, string>>): void {

@@ -2,6 +2,7 @@ import type { Rules } from "../config/rules";
 import { Engine } from "../engine/engine";
 import type { LogEntry, Ports, Task } from "../engine/ports";
 import { FireplacesError } from "../errors";
+import type { LocalPorts } from "../runtime/local-engine";
 import type { Store } from "../stores/store";
 import { Scheduler } from "./scheduler";
 import { type Twin, twinOf } from "./twins";
@@ -27,8 +28,13 @@ export class World {
     }));
     for (const [name, database] of rules.databases) {
       const twin = twinOf(name, database, {
-        gate: ({ write }, run) =>
-          scheduler.serving ? scheduler.call(scheduler.serving, write, run) : Promise.resolve().then(run),
+        gate: ({ write }, run) => {
+          if (scheduler.serving) return scheduler.call(scheduler.serving, write, run);
+          return Promise.resolve().then(() => {
+            if (write) scheduler.tick();
+            return run();
+          });
+        },
         now: () => scheduler.now,
       });
       this.twins.set(name, twin);
@@ -65,6 +71,22 @@ export class World {
     return this.database(database).open({ index: this.rules.index });
   }
 
+  /** Ports for `sync` and `verify`, which run while the scheduler stands still. The events of their writes wait in it. */
+  bystander(): LocalPorts {
+    const { scheduler } = this;
+    return {
+      store: (database) => this.inspect(database),
+      sleep: (delay) => Promise.resolve(void (scheduler.now += Math.ceil(delay * 1000))),
+      log: (entry) => void this.logs.push(entry),
+      now: () => scheduler.now,
+      token: () => this.token(),
+    };
+  }
+
+  private token(): string {
+    return `t${(++this.tokens).toString(36)}`;
+  }
+
   private portsOf(worker: Worker): Ports {
     const { scheduler } = this;
     return {
@@ -80,7 +102,7 @@ export class World {
       sleep: (delay) => scheduler.call({ worker, method: "sleep", args: [delay] }, false, () => undefined, delay),
       log: (entry) => void (worker.dead || this.logs.push(entry)),
       now: () => scheduler.now,
-      token: () => `t${(++this.tokens).toString(36)}`,
+      token: () => this.token(),
     };
   }
 

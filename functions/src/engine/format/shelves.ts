@@ -28,6 +28,10 @@ export function rowPrefix({ field }: Target, kind: RowKind | "" = ""): string {
   return `r${digest(JSON.stringify(field ?? null))}${kind}`;
 }
 
+export function kindOfRow(key: string): RowKind {
+  return key.charAt(FIELD_PREFIX_LENGTH) as RowKind;
+}
+
 export function rankOfRow(key: string): string {
   return key.slice(FIELD_PREFIX_LENGTH + 1);
 }

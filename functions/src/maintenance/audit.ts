@@ -1,0 +1,217 @@
+import type { Context } from "../engine/context";
+import { targetId } from "../engine/format/entries";
+import { inspect } from "../engine/inspect";
+import { chunks } from "../engine/io/batcher";
+import type { Publishable } from "../engine/publish";
+import { gatheredTargets } from "../engine/reconciliation";
+import { parseHostLedgerId, parseRecordId, type RecordRef } from "../engine/record-id";
+import { describeProblem, type Problem } from "../engine/reporter";
+import { Subject } from "../engine/subject";
+import type { Step } from "../engine/survey/diff";
+import { History } from "../engine/survey/history";
+import { survey, type Survey } from "../engine/survey/survey";
+import { printOf } from "../engine/survey/wanted";
+import { copyWriteOf } from "../engine/writer";
+import { digest } from "../values/serialize";
+import { Forecast } from "./forecast";
+import { fieldsFor } from "./host-fields";
+import type { Listed } from "./listing";
+import type { Finding, ScanOptions } from "./reports";
+import type { Drift } from "./tally";
+import { totalCorrections } from "./totals";
+import { type Visitor, Walk } from "./walk";
+
+const BATCH = 250;
+
+/** Something that is not as it should be. `cause` is the same at another look if nothing has moved. */
+export type Defect = { readonly cause: string } & ({ readonly drift: Drift } | { readonly invalid: Finding });
+
+/** Looks at a record or a target, and writes nothing. */
+export type Look = () => Promise<Defect[]>;
+
+export interface Auditor {
+  /** `again` repeats the look that found them. */
+  found(defects: readonly Defect[], again: Look): void;
+  surveyed?(found: Survey, record: RecordRef, database: string): void;
+  afterBatch?(): Promise<void>;
+}
+
+/** A gathered target, and what the records that are out of step would change about it. */
+interface Gathering extends Publishable {
+  readonly database: string;
+  forecast?: Forecast;
+  /** Those records. */
+  records?: string[];
+  corrections?: Step[];
+}
+
+/** Compares every target with a fresh computation: what `sync` would change. */
+export class Audit implements Visitor {
+  readonly walk: Walk;
+  /** Targets that several records give to. They can be judged only when all of the records have been seen. */
+  private readonly shared = new Map<string, Gathering>();
+  /** Digests of the fields that were judged along with their one record. */
+  private readonly judged = new Set<string>();
+
+  constructor(
+    private readonly context: Context,
+    options: ScanOptions,
+    private readonly auditor: Auditor,
+  ) {
+    this.walk = new Walk(context, options, false);
+  }
+
+  async run(): Promise<void> {
+    await this.walk.run(this);
+    for (const batch of chunks([...this.shared.values()], BATCH)) await this.judgeAll(batch);
+  }
+
+  async batch(stage: Listed, items: readonly string[]): Promise<void> {
+    if (stage.stage === "hosts") return this.hosts(stage, items);
+    const records = items.filter((item) => !parseHostLedgerId(item));
+    await Promise.all(
+      records.map(async (record) => {
+        const stores = stage.stage === "index" ? [stage.name] : undefined;
+        const look = (first = false): Promise<Defect[]> => this.lookAtRecord(record, stores, first);
+        this.auditor.found(await look(true), look);
+      }),
+    );
+    await this.auditor.afterBatch?.();
+  }
+
+  async totals(database: string): Promise<void> {
+    for (const step of await totalCorrections(this.context, database, this.walk.selector)) {
+      const gathering = this.gathering(this.shared, database, { place: step.place as string, target: step.marks! });
+      gathering.corrections = [step];
+      this.foresee(gathering, step);
+    }
+  }
+
+  private async hosts(stage: Listed, items: readonly string[]): Promise<void> {
+    const found = await Promise.all(
+      items.map(async (item) => {
+        const host = parseHostLedgerId(item) as RecordRef;
+        return (await fieldsFor(this.context, stage, host)).map((field) => ({ ...field, database: host.database }));
+      }),
+    );
+    const unseen = (id: string): boolean => !this.shared.has(id) && !this.judged.has(digest(id));
+    await this.judgeAll(found.flat().filter((field) => unseen(idOf(field.database, field))));
+  }
+
+  private async judgeAll(gatherings: readonly Gathering[]): Promise<void> {
+    await Promise.all(
+      gatherings.map(async (gathering) => {
+        const again = async (): Promise<Defect[]> => this.judge(await this.refresh(gathering));
+        this.auditor.found(await this.judge(gathering), again);
+      }),
+    );
+    await this.auditor.afterBatch?.();
+  }
+
+  private survey(subject: Subject, database: string): Promise<Survey> {
+    const options = { audit: true, clearUnknown: true, only: this.walk.selector.only };
+    return survey(this.context, subject, database, new History([]), options);
+  }
+
+  private async lookAtRecord(record: string, stores: string[] | undefined, first: boolean): Promise<Defect[]> {
+    const { catalog } = this.context;
+    const subject = new Subject(this.context, parseRecordId(record));
+    const defects = new Map<string, Defect>();
+    const lookIn = async (database: string): Promise<void> => {
+      const found = await this.survey(subject, database);
+      if (first) this.walk.pace.weigh(found);
+      if (first) this.auditor.surveyed?.(found, subject.ref, database);
+      const own = new Map<string, Gathering>();
+      const gatheringOf = (item: Publishable): Gathering => {
+        const place = catalog.gathererOf(database, item.target);
+        if (place && catalog.traits(place).sole) return this.gathering(own, database, item);
+        return this.gathering(first ? this.shared : new Map<string, Gathering>(), database, item);
+      };
+      const marks = [...found.entries.values()].filter((entry) => entry.kind === "mark" && found.minds(entry.place));
+      for (const item of [...gatheredTargets(found), ...(marks as Publishable[])]) gatheringOf(item);
+      const all = [...found.problems.map((problem) => this.invalid(problem)), ...this.missedCascades(subject, found)];
+      for (const step of found.steps) {
+        const write = copyWriteOf(step, database);
+        if (write) all.push(...drifted({ ...write, wanted: printOf(write.value) }));
+        if (step.marks) this.foresee(gatheringOf({ place: step.place as string, target: step.marks }), step, record);
+      }
+      for (const [id, { target }] of own) if (target.field) this.judged.add(digest(id));
+      all.push(...(await Promise.all([...own.values()].map((gathering) => this.judge(gathering)))).flat());
+      for (const defect of all) defects.set(defect.cause, defect);
+    };
+    await Promise.all((stores ?? catalog.storesOf(subject.sources)).map(lookIn));
+    return [...defects.values()];
+  }
+
+  private gathering(among: Map<string, Gathering>, database: string, { place, target }: Publishable): Gathering {
+    const id = idOf(database, { target });
+    let gathering = among.get(id);
+    if (!gathering) among.set(id, (gathering = { place, target, database }));
+    return gathering;
+  }
+
+  private foresee(gathering: Gathering, step: Step, record?: string): void {
+    gathering.forecast ??= new Forecast(
+      this.context.catalog.gathererOf(gathering.database, gathering.target)?.limit ?? 1,
+    );
+    gathering.forecast.add(step);
+    if (record !== undefined && gathering.records?.at(-1) !== record) (gathering.records ??= []).push(record);
+  }
+
+  /** The same target, with a forecast from its records as they are now. */
+  private async refresh({ records = [], corrections = [], ...earlier }: Gathering): Promise<Gathering> {
+    const gathering: Gathering = { ...earlier, forecast: undefined };
+    for (const step of corrections) this.foresee(gathering, step);
+    for (const batch of chunks([...new Set(records)], BATCH)) {
+      const subjects = batch.map((record) => new Subject(this.context, parseRecordId(record)));
+      for (const { steps } of await Promise.all(subjects.map((subject) => this.survey(subject, gathering.database)))) {
+        const bearing = steps.filter(({ marks }) => marks && targetId(marks) === targetId(gathering.target));
+        for (const step of bearing) this.foresee(gathering, step);
+      }
+    }
+    return gathering;
+  }
+
+  private async judge({ place, database, target, claimedOnly, forecast }: Gathering): Promise<Defect[]> {
+    const shelves = forecast?.over(this.context.connection(database).store);
+    const found = await inspect(this.context, database, target, { claimedOnly, shelves });
+    const owner = found.place?.id ?? place;
+    if (found.error)
+      return [this.invalid({ record: { database, path: target.path }, place: owner, error: found.error })];
+    if (!found.differs) return [];
+    // A busy total is never the same twice, but what a lost event has left it short of is.
+    const drift = { place: owner, database, target, was: found.actual, wanted: printOf(found.wanted) };
+    return drifted(drift, forecast && digest(forecast.signature));
+  }
+
+  private invalid(problem: Problem): Defect {
+    const { field, ...description } = describeProblem(problem);
+    const where = { database: problem.record.database, path: this.context.catalog.display(problem.record) };
+    const invalid: Finding = {
+      kind: "invalid",
+      ...where,
+      ...("place" in problem && { place: problem.place }),
+      ...(field && { field }),
+      ...description,
+    };
+    return { invalid, cause: JSON.stringify(invalid) };
+  }
+
+  private missedCascades({ ref }: Subject, { dangling }: Survey): Defect[] {
+    const { catalog } = this.context;
+    return dangling.map((gone) => {
+      const message = `It points to ${catalog.display(gone)}, which does not exist, through a lookup with onDelete: "cascade". Delete it, or create that record.`;
+      const invalid: Finding = { kind: "invalid", ...ref, path: catalog.display(ref), code: "cascade-missed", message };
+      return { invalid, cause: JSON.stringify(invalid) };
+    });
+  }
+}
+
+function idOf(database: string, { target }: Pick<Publishable, "target">): string {
+  return `${database} ${targetId(target)}`;
+}
+
+function drifted({ place, database, target, was, wanted }: Drift, why = `${was} ${wanted}`): Defect[] {
+  const drift = { place, database, target, was, wanted };
+  return was === wanted ? [] : [{ drift, cause: `${idOf(database, drift)} ${why}` }];
+}

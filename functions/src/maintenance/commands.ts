@@ -1,0 +1,42 @@
+import { compile } from "../config/compile";
+import type { Rules } from "../config/rules";
+import type { Config } from "../config/types";
+import type { LocalPorts } from "../runtime/local-engine";
+import { processPorts } from "../runtime/process-ports";
+import type { Explanation, Finding, Plan, ScanOptions, SyncOptions, SyncResult, VerifyOptions } from "./reports";
+import type * as Runs from "./runs";
+
+// Each of these opens and closes its own connections, and prints nothing.
+
+/** What `sync` would create, change and delete, and about what that would cost. It writes nothing. */
+export function plan(config: Config, options?: ScanOptions): Promise<Plan> {
+  return connected(config, ({ runPlan }, rules, ports) => runPlan(rules, ports, options));
+}
+
+/** Brings every copy in line with the config and the sources. It is safe beside live traffic, and asks no questions. */
+export function sync(config: Config, options?: SyncOptions): Promise<SyncResult> {
+  return connected(config, ({ runSync }, rules, ports) => runSync(rules, ports, options));
+}
+
+/** Compares what the targets really hold with a fresh computation. It writes nothing. */
+export function verify(config: Config, options?: VerifyOptions): Promise<Finding[]> {
+  return connected(config, ({ runVerify }, rules, ports) => runVerify(rules, ports, options));
+}
+
+export function explain(config: Config, query: { database?: string; path: string }): Promise<Explanation[]> {
+  return connected(config, ({ runExplain }, rules, ports) => runExplain(rules, ports, query));
+}
+
+async function connected<Result>(
+  config: Config,
+  run: (runs: typeof Runs, rules: Rules, ports: LocalPorts) => Promise<Result>,
+): Promise<Result> {
+  const rules = compile(config);
+  const ports = processPorts(rules);
+  try {
+    // Every deployed function loads the main entry, and none of them needs this.
+    return await run(require("./runs") as typeof Runs, rules, { ...ports, log: () => undefined });
+  } finally {
+    await ports.close();
+  }
+}

@@ -1,0 +1,88 @@
+import { literal, matches } from "../config/template";
+import type { Context } from "../engine/context";
+import { entriesOf, type Entry } from "../engine/format/entries";
+import { hostLedgerId, parseHostLedgerId, parseRecordId, recordId } from "../engine/record-id";
+import { Subject } from "../engine/subject";
+import type { Ledger, Page } from "../stores/store";
+import type { Selector } from "./selector";
+import type { Stage } from "./stages";
+
+export type Listed = Exclude<Stage, { stage: "totals" }>;
+
+/** What a page of a listing gives to work on. */
+export interface Batch extends Page<string> {
+  /** How many records or ledgers were read to find the items, which are ledger names. */
+  readonly read: number;
+  /** How many of the items are source records that the run meets for the first time. */
+  readonly fresh: number;
+}
+
+/** Finds the records and hosts that each stage of a run has to look at. */
+export class Listing {
+  constructor(
+    private readonly context: Context,
+    private readonly selector: Selector,
+    private readonly stages: readonly Stage[],
+    /** A run that writes takes a record early if it has copies to clear. One that only looks takes each just once. */
+    private readonly clearsEarly: boolean,
+  ) {}
+
+  async page(stage: Listed, after: string | undefined, limit: number): Promise<Batch> {
+    if (stage.stage === "index") {
+      const { items, next } = await this.context.connection(stage.name).store.scanLedgers(after, limit);
+      const due = await Promise.all(items.map((ledger) => this.isDue(stage.name, ledger)));
+      return {
+        items: items.filter((_, at) => due[at]).map(({ record }) => record),
+        next,
+        read: items.length,
+        fresh: 0,
+      };
+    }
+    const { database, path: pattern } = stage.stage === "records" ? stage.source : stage.place;
+    const page = await this.context.connection(database).store.scan(pattern.map(literal), after, limit);
+    const records = page.items
+      .filter(({ path }) => matches(pattern, path.split("/")))
+      .map(({ path, snapshot }) => ({ record: { database, path }, snapshot }));
+    const found = { next: page.next, read: page.items.length };
+    if (stage.stage === "hosts")
+      return { ...found, items: records.map(({ record }) => hostLedgerId(record)), fresh: 0 };
+
+    const present = records.filter(({ record, snapshot }) => this.context.catalog.present(record, snapshot));
+    // Sources that cover one record are reconciled together.
+    const first = present.filter(({ record }) => this.firstPassOver(record.database, record.path) === stage);
+    const items = (this.clearsEarly ? present : first).map(({ record }) => recordId(record));
+    return { ...found, items, fresh: first.length };
+  }
+
+  private firstPassOver(database: string, path: string): Stage | undefined {
+    const keys = path.split("/");
+    return this.stages.find(
+      (stage) => stage.stage === "records" && stage.source.database === database && matches(stage.source.path, keys),
+    );
+  }
+
+  /** Whether a ledger holds something that no pass over a source would come to, or would come to too late. */
+  private async isDue(database: string, ledger: Ledger): Promise<boolean> {
+    const entries = [...entriesOf(ledger).values()];
+    const selected = entries.filter((entry) => "place" in entry && this.selector.has(entry.place));
+    if (this.selector.only && selected.length === 0) return false;
+    if (parseHostLedgerId(ledger.record)) return true;
+    const subject = new Subject(this.context, parseRecordId(ledger.record));
+    const isVisited =
+      this.firstPassOver(subject.ref.database, subject.ref.path) !== undefined &&
+      this.context.catalog.storesOf(subject.sources).includes(database);
+    if (!isVisited || (this.clearsEarly && selected.some((entry) => isMisplaced(entry, subject, database))))
+      return true;
+    return (await subject.read()) === undefined;
+  }
+}
+
+/** Whether the config no longer has this entry's place, or has given that place another shape. */
+function isMisplaced(entry: Entry, subject: Subject, database: string): boolean {
+  if (entry.kind !== "copy" && entry.kind !== "claim" && entry.kind !== "share") return false;
+  const place = subject.places.find(({ id }) => id === entry.place);
+  if (place?.database !== database || place.gathered === (entry.kind === "copy")) return true;
+  const keys = entry.target.path.split("/");
+  const parent = place.operation === "push" ? keys.slice(0, -1) : keys;
+  return !matches(place.path, parent) || !matches(place.field ?? [], entry.target.field ?? []);
+}

@@ -1,0 +1,43 @@
+import type { Rules } from "../config/rules";
+import type { Survey } from "../engine/survey/survey";
+import { LocalEngine, type LocalPorts } from "../runtime/local-engine";
+import { Audit } from "./audit";
+import { Bill } from "./bill";
+import type { Plan, ScanOptions } from "./reports";
+import { Tally } from "./tally";
+
+/** What `sync` would do. It writes nothing, so it cannot see what a place would make of copies that do not exist yet. */
+export async function runPlan(rules: Rules, ports: LocalPorts, options: ScanOptions = {}): Promise<Plan> {
+  const bill = new Bill();
+  const { context } = new LocalEngine(rules, { ...ports, store: (name) => bill.counting(name, ports.store(name)) });
+  const audit: Audit = new Audit(context, options, {
+    found(defects): void {
+      for (const defect of defects) {
+        if ("drift" in defect) tally.add(defect.drift);
+        else if (defect.invalid.code !== "cascade-missed") tally.addInvalid(defect.invalid);
+        // A publication writes the target and a mark, and then reads the target and its shelf again.
+        if ("drift" in defect && context.catalog.gathererOf(defect.drift.database, defect.drift.target)) {
+          bill.add(defect.drift.database, 2, 2);
+        }
+      }
+    },
+    surveyed(found, record, database): void {
+      if (found.steps.length === 0) return;
+      bill.add(database, 1, writesOf(found));
+      bill.add(record.database, 1 + lookupsOf(found), found.birth ? 1 : 0);
+    },
+  });
+  const tally = new Tally(context.catalog, audit.walk.selector.places);
+  await audit.run();
+  return { ...tally.changes(audit.walk.records), bill: bill.lines() };
+}
+
+/** The copies and rows, the ledger, and the ledger once more to clear its marks. */
+function writesOf({ steps }: Survey): number {
+  const writes = steps.flatMap(({ operations }) => operations).filter(({ type }) => type !== "entry").length;
+  return writes + (steps.some(({ marks }) => marks) ? 2 : 1);
+}
+
+function lookupsOf({ wanted }: Survey): number {
+  return [...wanted.values()].filter(({ entry }) => entry.kind === "link").length;
+}

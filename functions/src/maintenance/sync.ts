@@ -1,0 +1,165 @@
+import type { Rules } from "../config/rules";
+import type { Context } from "../engine/context";
+import { targetId } from "../engine/format/entries";
+import { publishHost } from "../engine/host";
+import { all } from "../engine/io/batcher";
+import type { LogEntry } from "../engine/ports";
+import { reconcile } from "../engine/reconcile";
+import type { ReconcileOptions } from "../engine/reconciliation";
+import { hostLedgerId, parseHostLedgerId, parseRecordId, type RecordRef } from "../engine/record-id";
+import { Subject } from "../engine/subject";
+import type { Step } from "../engine/survey/diff";
+import { printOf } from "../engine/survey/wanted";
+import { type CopyWrite, Writer } from "../engine/writer";
+import { FireplacesError } from "../errors";
+import { LocalEngine, type LocalPorts } from "../runtime/local-engine";
+import type { Target } from "../stores/store";
+import { digest } from "../values/serialize";
+import { fieldsFor } from "./host-fields";
+import type { Listed } from "./listing";
+import type { Checkpoint, SyncOptions, SyncResult } from "./reports";
+import { type Drift, Tally } from "./tally";
+import { totalCorrections } from "./totals";
+import { type Position, type Visitor, Walk } from "./walk";
+
+/** Backfills and repairs, through the same `reconcile` as the triggers, so it is safe beside them. */
+export function runSync(rules: Rules, ports: LocalPorts, options: SyncOptions = {}): Promise<SyncResult> {
+  return new Sync(rules, ports, options).run();
+}
+
+class Sync implements Visitor {
+  private readonly local: LocalEngine;
+  private readonly context: Context;
+  private readonly walk: Walk;
+  private readonly tally: Tally;
+  private readonly reconciling: ReconcileOptions;
+  private readonly identity: string;
+  /** Targets that many records give to are written once for each batch, and counted once, at the end. */
+  private readonly shared = new Map<string, Drift>();
+
+  constructor(
+    rules: Rules,
+    ports: LocalPorts,
+    private readonly options: SyncOptions,
+  ) {
+    const log = (entry: LogEntry): void => {
+      ports.log(entry);
+      this.logged(entry);
+    };
+    this.local = new LocalEngine(rules, { ...ports, log });
+    this.context = this.local.context;
+    this.walk = new Walk(this.context, options, true);
+    this.tally = new Tally(this.context.catalog, this.walk.selector.places);
+    this.reconciling = {
+      audit: true,
+      clearUnknown: true,
+      only: this.walk.selector.only,
+      onWritten: (write) => this.written(write),
+      onSurveyed: (found) => this.walk.pace.weigh(found),
+    };
+    const described = [rules.index, rules.sources, options.sources ?? [], options.places ?? []];
+    this.identity = digest(
+      JSON.stringify([described, [...rules.databases].map(([name, of]) => [name, of.identity])], describe),
+    );
+  }
+
+  async run(): Promise<SyncResult> {
+    const { checkpoint } = this.options;
+    const from = checkpoint?.format === 1 && checkpoint.of === this.identity ? checkpoint : undefined;
+    const stage = from && this.walk.stages[from.step];
+    if (from?.pending && stage && stage.stage !== "totals") await this.settle(stage, from.pending);
+    await this.walk.run(this, from);
+    for (const drift of this.shared.values()) this.tally.add(drift);
+    return { ...this.tally.changes(this.walk.records), resumed: from !== undefined };
+  }
+
+  async batch(stage: Listed, items: readonly string[], at: Position, next: Position): Promise<void> {
+    if (items.length > 0) {
+      await this.save({ ...at, pending: items });
+      await this.settle(stage, items);
+    }
+    await this.save(next);
+  }
+
+  async totals(database: string): Promise<void> {
+    const connection = this.context.connection(database);
+    const mend = async (step: Step): Promise<void> => {
+      // The mark goes in a host's ledger, where the pass over the index would find it if this run died.
+      const owner = { database, path: (step.marks as Target).path };
+      const ledger = await connection.readLedger(hostLedgerId(owner));
+      await new Writer(this.context, connection, ledger, { onRefused: (_, error) => Promise.reject(error) }).commit([
+        step,
+      ]);
+      await this.settle({ stage: "index", name: database }, [ledger.record]);
+    };
+    for (const step of await totalCorrections(this.context, database, this.walk.selector)) await mend(step);
+  }
+
+  private async save(position: Omit<Checkpoint, "format" | "of">): Promise<void> {
+    await this.options.onCheckpoint?.({ format: 1, of: this.identity, ...position });
+  }
+
+  /** A record that will not come to rest is reported. Its own events will go on with it. */
+  private async settle(stage: Listed, items: readonly string[]): Promise<void> {
+    let left = items;
+    try {
+      await this.local.retrying(async () => {
+        const settled = await all(left.map((item) => this.reconcileOne(stage, item)));
+        left = left.filter((_, at) => !settled[at]);
+        if (left.length > 0) throw new FireplacesError("unsettled", "It kept changing while it was being synced.");
+      });
+    } catch (error) {
+      if (!(error instanceof FireplacesError && error.code === "unsettled")) throw error;
+      for (const record of left.map(refOf)) {
+        const path = this.context.catalog.display(record);
+        this.tally.addInvalid({ kind: "invalid", ...record, path, code: error.code, message: error.message });
+      }
+    }
+    await this.local.drain();
+  }
+
+  private async reconcileOne(stage: Listed, item: string): Promise<boolean> {
+    const { context, reconciling } = this;
+    const listed = parseHostLedgerId(item);
+    if (listed) {
+      const host = stage.stage === "index" ? { ...listed, database: stage.name } : listed;
+      return publishHost(context, host, await fieldsFor(context, stage, host), reconciling);
+    }
+    const stores = stage.stage === "index" ? [stage.name] : undefined;
+    return (
+      (await reconcile(context, new Subject(context, parseRecordId(item)), { ...reconciling, stores })).length === 0
+    );
+  }
+
+  private written({ value, ...write }: CopyWrite): void {
+    const { catalog } = this.context;
+    const drift = { ...write, wanted: printOf(value) };
+    const place = catalog.rules.places.find(({ id }) => id === write.place);
+    if (place && (!place.gathered || catalog.traits(place).sole)) return this.tally.add(drift);
+    const id = `${write.database} ${targetId(write.target)}`;
+    const first = this.shared.get(id);
+    this.shared.set(id, first ? { ...drift, was: first.was } : drift);
+  }
+
+  private logged({ code, message, database = "", path = "", place, field }: LogEntry): void {
+    // Any other entry is about a hook, or about a passing fault, which either passed or ends the run.
+    if (code !== "invalid-record" && place === undefined) return;
+    this.tally.addInvalid({
+      kind: "invalid",
+      database,
+      path,
+      ...(place && { place }),
+      ...(field && { field }),
+      code,
+      message,
+    });
+  }
+}
+
+function refOf(item: string): RecordRef {
+  return parseHostLedgerId(item) ?? parseRecordId(item);
+}
+
+function describe(_: string, value: unknown): unknown {
+  return typeof value === "function" || typeof value === "bigint" ? String(value) : value;
+}

@@ -1,0 +1,51 @@
+import type { Rules } from "../config/rules";
+import type { Context } from "../engine/context";
+import { Engine } from "../engine/engine";
+import type { Ports, Task } from "../engine/ports";
+import { FireplacesError } from "../errors";
+
+export type LocalPorts = Omit<Ports, "enqueue">;
+
+/** Waits between tries, in milliseconds. Together they outlast the lease of a worker that has died. */
+const WAITS = [100, 500, 1000, 2000, 4000, 4000];
+
+/** An engine with no platform behind it: its tasks wait in memory until `drain`, and it does its own retrying. */
+export class LocalEngine {
+  readonly engine: Engine;
+  private readonly tasks: Task[] = [];
+
+  constructor(rules: Rules, ports: LocalPorts) {
+    // A task is not run where it is queued: it may need the very publication that is queuing it.
+    const enqueue = (task: Task): Promise<void> => Promise.resolve(void this.tasks.push(task));
+    this.engine = new Engine(rules, { ...ports, enqueue });
+  }
+
+  get context(): Context {
+    return this.engine.context;
+  }
+
+  /** Runs the queued tasks, and those that they queue. One that fails stays queued. */
+  async drain(): Promise<void> {
+    for (let task = this.tasks.shift(); task; task = this.tasks.shift()) {
+      const queued = task;
+      await this.retrying(() => this.engine.run(queued)).catch((error: unknown) => {
+        this.tasks.push(queued);
+        throw error;
+      });
+    }
+  }
+
+  /** Tries again while the work is `unsettled`, and once after any other fault, so that a lasting one is told soon. */
+  async retrying<Result>(work: () => Promise<Result>): Promise<Result> {
+    for (let tries = 0, faults = 0; ; tries++) {
+      try {
+        return await work();
+      } catch (error) {
+        const wait = WAITS[tries];
+        if (!(error instanceof FireplacesError && error.code === "unsettled")) faults++;
+        if (wait === undefined || faults > 1) throw error;
+        await this.context.ports.sleep(wait);
+      }
+    }
+  }
+}
