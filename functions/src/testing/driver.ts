@@ -5,6 +5,9 @@ import { type Delivery, describeJob } from "./work";
 /** Past these, work counts as endless. Chaos fails one delivery a few times at most. */
 const MOST_FAILURES = 30;
 const MOST_DEPTH = 1000;
+/** How many moves lie between two looks at the backlog. */
+const CENSUS = 1000;
+const LOOP = "Look for a function or hook that writes to a watched path.";
 
 /** Decides what happens next. This one is orderly: a job at a time, oldest first, each in a new worker. */
 export class Driver {
@@ -17,6 +20,7 @@ export class Driver {
   async settle(mostMoves: number): Promise<void> {
     const { calls, pending } = this.scheduler;
     for (let moves = 0; moves < mostMoves; moves++) {
+      if (moves % CENSUS === CENSUS - 1) checkBacklog(pending, Math.max(CENSUS, mostMoves / CENSUS));
       const move = this.move();
       if (move) await move;
       else if (!this.skip()) return;
@@ -61,12 +65,20 @@ export class Driver {
       throw restless(`${describeJob(job)} has failed ${failures} times, last with: ${reason}`, error);
     }
     if (depth >= MOST_DEPTH) {
-      throw restless(
-        `${depth} jobs in a row have each caused another, the last being ${describeJob(job)}. ` +
-          "Look for a function or hook that writes to a watched path, or whose result changes on every call.",
-      );
+      throw restless(`${depth} jobs in a row have each caused another, the last being ${describeJob(job)}. ${LOOP}`);
     }
     return delivery;
+  }
+}
+
+/** A loop that branches never gets deep. It shows as ever more events for one record. */
+function checkBacklog(pending: readonly Delivery[], most: number): void {
+  const counts = new Map<string, number>();
+  for (const { job, depth } of pending) {
+    if (depth === 0 || !job.event) continue;
+    const count = (counts.get(job.event.path) ?? 0) + 1;
+    if (count > most) throw restless(`${describeJob(job)} is raised faster than it is handled. ${LOOP}`);
+    counts.set(job.event.path, count);
   }
 }
 

@@ -29,7 +29,8 @@ export class Scheduler {
 
   private readonly holds = new Map<Hold, (call: Call) => boolean>();
   private workers = 0;
-  private landing: Worker | undefined;
+  /** The worker whose call is landing or whose code is running. New jobs are its doing. */
+  private active: Worker | undefined;
   private wake: (() => void) | undefined;
 
   /** `boot` starts a process, and gives the function that performs its jobs. */
@@ -116,14 +117,14 @@ export class Scheduler {
   land(call: Call): void {
     if (call.outcome) return;
     this.tick();
-    this.landing = call.worker;
+    this.active = call.worker;
     try {
       if (call.database !== undefined && this.down.has(call.database)) throw unavailable();
       call.outcome = { value: call.run() };
     } catch (error) {
       call.outcome = { error };
     }
-    this.landing = undefined;
+    this.active = undefined;
   }
 
   /** Lands a call, answers it, and lets its worker run up to its next calls. */
@@ -165,7 +166,7 @@ export class Scheduler {
 
   private depth(): number {
     let least = Infinity;
-    for (const { depth } of this.landing?.running ?? []) least = Math.min(least, depth);
+    for (const { depth } of this.active?.running ?? []) least = Math.min(least, depth);
     return least === Infinity ? 0 : least + 1;
   }
 
@@ -183,7 +184,9 @@ export class Scheduler {
   /** Resolves once the worker can go no further by itself. A user's function may be waiting in real time. */
   private async pause(worker: Worker): Promise<void> {
     for (;;) {
+      this.active = worker;
       await new Promise((resolve) => setImmediate(resolve));
+      this.active = undefined;
       const [delivery] = worker.waiting ? [] : worker.running;
       if (!delivery) return;
       await new Promise<void>((resolve, reject) => {

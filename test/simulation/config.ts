@@ -1,0 +1,117 @@
+import { z } from "zod";
+import { defineConfig, firestore, type Hooks, realtime, source } from "../../functions/src/index";
+import { hasEach, ignoresDelete, ignoresUpdate, isGathered, isTotal, type Place, type Plan } from "./plan";
+import type { SourceName } from "./scenario";
+
+const schema = z.object({
+  user: z.string().optional(),
+  text: z.string(),
+  score: z.number().optional(),
+  tags: z.array(z.string()).optional(),
+  members: z.record(z.string(), z.boolean()).optional(),
+  shown: z.boolean(),
+  post: z.string(),
+});
+
+const CHECKS = {
+  none: {},
+  schema: { schema },
+  "async schema": {
+    schema: schema.extend({ score: z.number().default(7), text: z.string().refine(async () => true) }),
+  },
+  expecting: { expectingType: "object", expectingProperties: ["text"] },
+};
+
+const VALUES = {
+  text: { property: "text" },
+  pick: { properties: ["user", "text", "score", "tags", "members", "shown", "post"] },
+  whole: {},
+  constant: { value: true },
+  function: { value: (post, { key }) => `${post.text}@${key}` },
+  name: { property: "author.name" },
+  author: { properties: { text: "text", by: "author.name" } },
+  async: { properties: { line: async (post, { lookups }) => `${post.text} by ${lookups.author?.name ?? "nobody"}` } },
+  org: { properties: { text: "text", at: "org.title" } },
+  profile: { properties: { text: "text", to: "profile.name" } },
+};
+
+const WHERE = { none: {}, shown: { where: (post) => post.shown }, async: { where: async (post) => post.text !== "y" } };
+
+const BY = {
+  nothing: ["ann", {}],
+  user: ["{{user}}", {}],
+  mixed: ["u-{{user}}-{{text}}", {}],
+  function: ["{{size}}", { variables: { size: (post) => String(post.text).length } }],
+  org: ["{{team}}", { variables: { team: "author.org" } }],
+  tag: ["{{who}}", { each: { who: "tags" } }],
+  member: ["{{who}}", { each: { who: "members" } }],
+  follower: ["{{who}}", { each: { who: "followers" } }],
+} as const;
+
+/** The config that a user would write for this plan. */
+export function configOf(plan: Plan, afterWrite: Hooks["afterWrite"]) {
+  return defineConfig({
+    databases: {
+      default: realtime(),
+      docs: firestore(),
+      tree2: realtime({ instance: "second" }),
+      docs2: firestore({ database: "second" }),
+    },
+    triggers: plan.triggers,
+    hooks: plan.hooks ? { afterWrite } : {},
+    sources: Object.fromEntries(plan.sources.map((name) => [name, sourceOf(plan, name)])),
+  });
+}
+
+function recordPath(plan: Plan, name: SourceName) {
+  return plan.keys === "nested" ? `${name}/{{group}}/all/{{id}}` : `${name}/{{id}}`;
+}
+
+function sourceOf(plan: Plan, name: SourceName) {
+  const { homes } = plan;
+  const places = plan.places.filter((place) => place.source === name);
+  const cascade = plan.cascade && name === "posts" ? { onDelete: "cascade" } : {};
+  const perElement = places.some(({ value }) => value === "profile");
+  return source({
+    path: recordPath(plan, name),
+    database: homes[name],
+    ...CHECKS[plan.checks[name]],
+    lookups: {
+      author: { path: "users/{{user}}", database: homes.users, properties: ["name", "org"], ...cascade },
+      org: { path: "orgs/{{author.org}}", database: homes.orgs },
+      followers: { path: "followers/{{user}}", database: homes.followers },
+      ...(perElement && { profile: { path: "users/{{who}}", database: homes.users } }),
+    },
+    places: Object.fromEntries(places.map((place) => [place.name, placeOf(plan, place)])),
+  });
+}
+
+function placeOf(plan: Plan, place: Place) {
+  const { operation, orderBy, order, limit, database } = place;
+  const ranked = isGathered(place) && !isTotal(place) && place.host !== "self";
+  return {
+    ...targetOf(plan, place),
+    ...BY[place.by][1],
+    ...WHERE[place.where],
+    operation: operation === "own" ? "set" : operation,
+    ...(operation === "sum" ? { property: "score" } : operation === "count" ? {} : VALUES[place.value]),
+    ...(ranked && { order }),
+    ...(orderBy !== "creation" && { orderBy: orderBy === "name" ? "author.name" : orderBy }),
+    ...(operation === "list" && { limit }),
+    options: { database, ignore: { update: ignoresUpdate(place), delete: ignoresDelete(place) } },
+  };
+}
+
+function targetOf(plan: Plan, place: Place) {
+  const { name, host, operation } = place;
+  const by = BY[place.by][0];
+  if (name === "mirror") return { path: recordPath(plan, "mirror") };
+  if (host === "self") return { path: recordPath(plan, "posts"), field: name };
+  if (host === "post") return { path: "posts/{{post}}", field: name };
+  if (host === "user") return { path: `users/${by}`, field: name };
+  if (host === "nested") return { path: `users/${by}`, field: `stats.${name}` };
+  if (host === "keyed") return { path: `users/${by}`, field: `${name}.${hasEach(place) ? "{{user}}" : "{{id}}"}` };
+  if (operation === "push") return { path: `${name}/${by}/all` };
+  if (operation === "own") return { path: `${name}/${by}/${plan.keys === "nested" ? "{{group}}" : "all"}/{{id}}` };
+  return { path: `${name}/${by}` };
+}

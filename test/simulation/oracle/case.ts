@@ -1,0 +1,29 @@
+import type { Plan } from "../plan";
+import type { Timeline } from "../timeline";
+import type { EndState } from "./end-state";
+import { canonical } from "./stored-form";
+
+/** A history that has come to rest, as the oracle sees it. */
+export interface Case extends EndState {
+  plan: Plan;
+  timeline: Timeline;
+  /** What the app has written back to each user. */
+  writtenBack: Map<string, object[]>;
+  /** The records that the `afterWrite` hook has heard of, as `database:path`. */
+  announced: Set<string>;
+  /** What the history is seen to have exercised. */
+  features: Set<string>;
+}
+
+/** An end state that the sources do not give. */
+export class Wrong extends Error {
+  constructor(
+    readonly kind: "copy" | "index" | "litter" | "host" | "cascade" | "log" | "hook",
+    what: string,
+    found?: unknown,
+    ...allowed: unknown[]
+  ) {
+    const options = [...new Set(allowed.map(canonical))].map((text) => `\n  right: ${text}`);
+    super(`${kind}: ${what}\n  found: ${canonical(found)}${options.join("")}`);
+  }
+}

@@ -1,0 +1,92 @@
+import { hasEach, type Place, type Plan } from "../plan";
+import { isTree, type SourceName } from "../scenario";
+import { withoutPlaceFields } from "../timeline";
+import { keyFor, stored } from "./stored-form";
+
+type Fields = Record<string, unknown>;
+export type Read = (path: string, lookup: string) => Fields | undefined;
+
+/** What one record gives one target. For `push`, the path is the list's. */
+export interface Copy {
+  path: string;
+  field?: string[];
+  value: unknown;
+  /** The `orderBy` value, where there is one. */
+  rank?: unknown;
+}
+
+/** The record as places see it, or undefined if it fails its source's check. */
+export function parsed(plan: Plan, source: SourceName, record: Fields | undefined) {
+  const check = plan.checks[source];
+  if (!record || check === "none") return record;
+  if (check === "expecting") return "text" in record ? record : undefined;
+  if (typeof record.text !== "string") return undefined;
+  const known = withoutPlaceFields(record);
+  delete known.unused;
+  return check === "async schema" ? { score: 7, ...known } : known;
+}
+
+const isKey = (value: unknown) => value !== undefined && value !== "";
+
+/** The copies that a valid record has in a place. It calls `read` for exactly the records that the place depends on. */
+export function copiesOf(plan: Plan, place: Place, path: string, post: Fields, read: Read): Copy[] {
+  const lookUp = (name: string, collection: "users" | "orgs" | "followers", key: unknown) =>
+    isKey(key) ? read(`${collection}/${keyFor(plan.homes[collection], key)}`, name) : undefined;
+  // A function may read the author, since that lookup lists its properties.
+  const computed = place.where !== "none" || place.by === "function" || ["function", "async"].includes(place.value);
+  const named = place.by === "org" || place.orderBy === "name" || ["name", "author", "org"].includes(place.value);
+  const author = computed || named ? lookUp("author", "users", post.user) : undefined;
+  const org = place.value === "org" ? lookUp("org", "orgs", author?.org) : undefined;
+  const wanted = { none: true, shown: post.shown, async: post.text !== "y" }[place.where];
+  const keys = {
+    nothing: () => ["ann"],
+    user: () => [post.user],
+    mixed: () => (isKey(post.user) ? [`u-${post.user}-${post.text}`] : []),
+    function: () => [String(post.text).length],
+    org: () => [author?.org],
+    tag: () => (post.tags ?? []) as string[],
+    member: () => Object.keys(post.members ?? {}),
+    follower: () => Object.keys(lookUp("followers", "followers", post.user) ?? {}),
+  }[place.by]();
+
+  return keys.flatMap((key) => {
+    const profile = place.value === "profile" ? lookUp("profile", "users", key) : undefined;
+    const { user, text, score, tags, members, shown } = post;
+    const whole = { ...post };
+    if (place.host === "self") delete whole[place.name];
+    const values = {
+      text,
+      pick: { user, text, score, tags, members, shown, post: post.post },
+      whole,
+      constant: true,
+      function: `${text}@${path.split("/").at(-1)}`,
+      name: author?.name,
+      author: { text, by: author?.name },
+      async: { line: `${text} by ${author?.name ?? "nobody"}` },
+      org: { text, at: org?.title },
+      profile: { text, to: profile?.name },
+    };
+    const { operation, database } = place;
+    const value = operation === "count" ? 1 : operation === "sum" ? score : stored(database, values[place.value]);
+    const target = wanted && isKey(key) && targetOf(plan, place, path, post, keyFor(database, key));
+    const rank = { creation: undefined, score, text, name: author?.name }[place.orderBy];
+    return target && value !== undefined ? [{ ...target, value, rank }] : [];
+  });
+}
+
+function targetOf(plan: Plan, place: Place, path: string, post: Fields, by: string) {
+  const { name, host, operation, database } = place;
+  const sameKind = isTree(database) === isTree(plan.homes[place.source]);
+  const keys = path.split("/").map((key) => (sameKind ? key : keyFor(database, key)));
+  const id = keys.at(-1);
+  if (name === "mirror") return { path: ["mirror", ...keys.slice(1)].join("/") };
+  if (host === "self") return { path, field: [name] };
+  if (host === "post") return { path: `posts/${post.post}`, field: [name] };
+  if (host === "user") return { path: `users/${by}`, field: [name] };
+  if (host === "nested") return { path: `users/${by}`, field: ["stats", name] };
+  if (host === "keyed" && !hasEach(place)) return { path: `users/${by}`, field: [name, id] };
+  if (host === "keyed") return isKey(post.user) && { path: `users/${by}`, field: [name, keyFor(database, post.user)] };
+  if (operation === "push") return { path: `${name}/${by}/all` };
+  if (operation === "own") return { path: `${name}/${by}/${plan.keys === "nested" ? keys[1] : "all"}/${id}` };
+  return { path: `${name}/${by}` };
+}

@@ -1,0 +1,55 @@
+import type { LogEntry } from "../../../functions/src/engine/ports";
+import { checkCascade } from "./cascade";
+import { type Case, Wrong } from "./case";
+import { parsed } from "./copies";
+import { gather } from "./gathered";
+import { checkHosts } from "./hosts";
+import { checkRecords } from "./records";
+import { canonical, storedRecord } from "./stored-form";
+
+/**
+ * Compares an end state with a fresh computation. Nothing under oracle/ runs any code of the engine or the compiler.
+ * Each step takes what it has found right out of the state, so that in the end nothing may be left.
+ * @throws Wrong
+ */
+export function judge(run: Case, logs: readonly LogEntry[]) {
+  checkHook(run);
+  const { held, dropped } = checkRecords(run);
+  const gathered = gather(run, held, dropped);
+  for (const { place, path, field, value } of gathered) {
+    if (field) continue;
+    const id = `${place.database}:${path}`;
+    const wanted = storedRecord(place.database, value);
+    if (canonical(run.records.get(id)) !== canonical(wanted)) throw new Wrong("copy", id, run.records.get(id), wanted);
+    run.records.delete(id);
+  }
+  checkHosts(run, gathered);
+  checkCascade(run);
+  checkLogs(run, logs);
+  if (run.records.size) throw new Wrong("copy", "records that nothing accounts for", [...run.records]);
+  if (run.entries.size) throw new Wrong("litter", "entries that nothing needs", [...run.entries]);
+  if (run.rows.size) throw new Wrong("litter", "rows that nothing needs", [...run.rows]);
+}
+
+function checkHook({ plan, records, announced, features }: Case) {
+  for (const id of plan.hooks ? records.keys() : []) {
+    if (!/^\w+:(p\d|mirror)\//.test(id)) continue;
+    features.add("afterWrite hook");
+    if (!announced.has(id)) throw new Wrong("hook", `afterWrite never heard of ${id}`);
+  }
+}
+
+/** A record that ends invalid has been logged, and no place has failed. */
+function checkLogs({ plan, timeline, features }: Case, logs: readonly LogEntry[]) {
+  const failure = logs.find(({ place }) => place);
+  if (failure) throw new Wrong("log", "a place failed", failure);
+  for (const source of plan.sources) {
+    for (const path of timeline.paths(source)) {
+      const record = timeline.current(path);
+      if (!record || parsed(plan, source, record)) continue;
+      features.add("invalid record");
+      if (!logs.some((entry) => entry.path?.endsWith(path)))
+        throw new Wrong("log", `${path} is invalid, and not logged`);
+    }
+  }
+}

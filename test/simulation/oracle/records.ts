@@ -1,0 +1,212 @@
+import { ignoresDelete, ignoresUpdate, isContested, needsCreationTime, type Place } from "../plan";
+import { isTree, type SourceName } from "../scenario";
+import type { Life } from "../timeline";
+import { type Case, Wrong } from "./case";
+import { copiesOf, type Copy, parsed } from "./copies";
+import { type Entry, take } from "./end-state";
+import { outcomesOf } from "./outcomes";
+import { canonical, keyFor, stored, storedRecord, timeIn } from "./stored-form";
+
+/** A claim or a share that the oracle has found right. */
+export interface Contribution extends Copy {
+  place: Place;
+  record: string;
+  /** Whether it is of a deleted record whose event had its data. Only those displace each other for good. */
+  deleted: boolean;
+  /** The values that it may rightly be ranked by. */
+  ranks: unknown[];
+  /** The key of a claim's row. */
+  row?: string;
+}
+
+/** For each outcome that fits what a deleted record still has, the claims that it would then have lost. */
+export type Dropped = Contribution[][];
+
+interface Subject {
+  path: string;
+  id: string;
+  life?: Life;
+  created?: number;
+}
+
+const spot = ({ path, field }: Copy) => `${path} ${field ?? ""}`;
+export const sameSpot = (a: Copy, b: Copy) => spot(a) === spot(b);
+
+/** Checks each record's entries, and the copies that it owns. Gives what it has at gathered targets, and what it has lost. */
+export function checkRecords(run: Case) {
+  const found = { held: [] as Contribution[], dropped: [] as Dropped[] };
+  for (const source of run.plan.sources) {
+    for (const path of run.timeline.paths(source)) {
+      const subject: Subject = { path, id: `${run.plan.homes[source]}:${path}`, life: run.timeline.lives(path).at(-1) };
+      subject.created = creationTime(run, source, subject);
+      for (const place of run.plan.places) if (place.source === source) checkPlace(run, place, subject, found);
+      checkLinks(run, source, subject);
+    }
+  }
+  return found;
+}
+
+function creationTime({ plan, entries }: Case, source: SourceName, { path, id, life }: Subject) {
+  const home = plan.homes[source];
+  if (!isTree(home)) return life?.versions[0].created;
+  const inKey = timeIn(path.split("/").at(-1));
+  const needing = plan.places.filter((place) => place.source === source && needsCreationTime(plan, place));
+  if (inKey || !life || !needing.some((place) => !life.end || ignoresDelete(place))) return inKey;
+  const [birth] = take(entries, (entry) => entry.kind === "birth" && entry.record === id && entry.database === home);
+  const time: number | undefined = birth?.parts[0];
+  if (time < life.versions[0].time) throw new Wrong("index", `${id} is born before it was created`, time);
+  return time;
+}
+
+function checkPlace(run: Case, place: Place, subject: Subject, found: ReturnType<typeof checkRecords>) {
+  const { plan, timeline, entries } = run;
+  const { id, path, life, created } = subject;
+  const isOwn = (entry: Entry) => entry.record === id && entry.database === place.database;
+  const held = take(entries, (entry) => isOwn(entry) && entry.kind !== "mark" && entry.parts[0] === place.id).map(
+    (entry) => holdingOf(run, place, subject, entry),
+  );
+  const deleted = !!life?.end && !(ignoresUpdate(place) ? life.versions[0] : life.end).bare;
+  const mayDrop = !!life?.end && isContested(plan, place);
+  const print = (copy: Copy) => `${spot(copy)} ${canonical(copy.value)}`;
+  const prints = held.map(print);
+  const outcomes = outcomesOf(plan, timeline, place, path, life).map((copies) =>
+    copies.map((copy) => ({ ...copy, value: expectedValue(place, copy.value) })),
+  );
+  const matching = outcomes
+    .filter((copies) => copies.length === held.length || mayDrop)
+    .filter(
+      (copies) => new Set(prints).size === prints.length && prints.every((text) => copies.map(print).includes(text)),
+    );
+  if (!matching.length) {
+    const shown = (copies: Copy[]) => copies.map(print).sort();
+    throw new Wrong("copy", `what ${id} has in ${place.id}`, shown(held), ...outcomes.map(shown));
+  }
+
+  const contribution = (copy: Copy): Contribution => {
+    const ranks = matching.flat().flatMap((other) => (sameSpot(other, copy) ? [other.rank] : []));
+    return { ...copy, place, record: path, deleted, ranks: place.orderBy === "creation" ? [created] : ranks };
+  };
+  if (held.length && needsCreationTime(plan, place) && !created) throw new Wrong("index", `${id} has no creation time`);
+  if (place.operation !== "own" && place.operation !== "push") found.held.push(...held.map(contribution));
+  const lost = matching.map((copies) => copies.filter((copy) => !prints.includes(print(copy))));
+  if (mayDrop) found.dropped.push(lost.map((copies) => copies.map(contribution)));
+  checkPayloads(run, place, subject, held.length);
+  if (held.length) noteFeatures(run, place, subject);
+}
+
+function expectedValue({ operation, database }: Place, value: unknown) {
+  if (operation === "sum" || operation === "count") return String(millionths(value as number));
+  return operation === "own" || operation === "push" ? storedRecord(database, value) : value;
+}
+
+/** No score has more than one decimal. */
+export const millionths = (score: number) =>
+  (Number.isInteger(score) ? BigInt(score) * 10n : BigInt(score * 10)) * 100_000n;
+
+/** The exact value of a share's or a total's amounts. */
+export function amountIn({ operation }: Place, { n = 0, m1 = 0, ...groups }: Record<string, number> = {}) {
+  if (operation === "count") return millionths(n);
+  const wholes = Object.entries(groups).map(
+    ([name, digits]) => BigInt(digits) * 1_000_000n ** BigInt(+name.slice(1) + 1),
+  );
+  return wholes.reduce((sum, part) => sum + part, BigInt(m1));
+}
+
+/** What an entry says the record has, with the value that the database really holds for it. */
+function holdingOf(run: Case, place: Place, subject: Subject, entry: Entry): Copy & { row?: string } {
+  const [, path, field, row] = entry.parts as [string, string, string[], string];
+  if (entry.kind === "share") {
+    const value = entry.amounts?.n === 1 ? String(amountIn(place, entry.amounts)) : canonical(entry.amounts);
+    return { path, field: field ?? undefined, value };
+  }
+  if (entry.kind === "claim") {
+    const [claim] = take(
+      run.rows,
+      (it) => it.database === place.database && it.shelf === `at:${path}` && it.key === row,
+    );
+    if (!claim) throw new Wrong("index", `${subject.id} has a claim with no row`, entry.parts);
+    const [head, value] = claim.text.split("\n").map((line) => JSON.parse(line));
+    if (canonical(head[0]) !== canonical(field)) throw new Wrong("index", "a row names another field", head, field);
+    return { path, field: field ?? undefined, value: stored(place.database, value), row };
+  }
+  const id = `${place.database}:${path}`;
+  let value = run.records.get(id);
+  // The mirror is a source too, and is accounted for with the others.
+  if (place.name !== "mirror") run.records.delete(id);
+  else run.records.set(`mirrored ${id}`, true);
+  if (place.operation !== "push") return { path, value };
+  const key = path.slice(path.lastIndexOf("/") + 1);
+  if (timeIn(key) !== Math.floor(subject.created / 1000) * 1000)
+    value = `a key that is not of the creation time: ${key}`;
+  checkTail(subject.id, key.slice(8));
+  return { path: path.slice(0, -key.length - 1), value };
+}
+
+/** Across all histories in this process, a record's pushed keys end alike, and unlike any other record's. */
+const tails = new Map<string, string>();
+
+function checkTail(id: string, tail: string) {
+  if (!tails.has(id)) tails.set(id, tail);
+  if (tails.get(id) !== tail) throw new Wrong("copy", `the pushed key of ${id} has changed`, tail, tails.get(id));
+}
+
+function checkPayloads({ plan, entries }: Case, place: Place, { id, life }: Subject, copies: number) {
+  if (!life || (life.end && !ignoresDelete(place))) return;
+  const allowed = [...(ignoresUpdate(place) ? ["create"] : []), ...(life.end ? ["delete"] : [])];
+  for (const of of allowed) {
+    const isIt = ({ kind, record, parts }: Entry) =>
+      kind === "payload" && record === id && parts[0][0] === place.id && parts[0][1] === of;
+    const [payload, ...more] = take(entries, isIt);
+    if (more.length) throw new Wrong("litter", `${id} has several payloads of its ${of} event`, more);
+    if (!payload || !life.end || !isContested(plan, place)) continue;
+    const outputs = (payload.parts[1] as unknown[]).length;
+    if (outputs > copies) throw new Wrong("litter", `${id} keeps a payload for a claim that is dropped`, payload.parts);
+  }
+}
+
+function checkLinks({ plan, timeline, entries, rows, features }: Case, source: SourceName, { id, path }: Subject) {
+  const post = parsed(plan, source, timeline.current(path));
+  const wanted = new Set<string>();
+  const link = (database: string, lookup: string, lookedUp: string) => {
+    wanted.add(`${database} ${source}.${lookup} ${plan.homes[lookedUp.split("/")[0]]}:${lookedUp}`);
+    features.add(`lookup: ${lookup}`);
+    if (plan.homes[lookedUp.split("/")[0]] !== database) features.add("lookup: across databases");
+    return timeline.current(lookedUp);
+  };
+  for (const place of post ? plan.places : []) {
+    if (place.source !== source || ignoresUpdate(place)) continue;
+    copiesOf(plan, place, path, post, (lookedUp, lookup) => link(place.database, lookup, lookedUp));
+  }
+  if (plan.cascade && source === "posts" && post?.user) {
+    link(plan.homes.posts, "author", `users/${keyFor(plan.homes.users, post.user)}`);
+  }
+  const links = take(entries, (entry) => entry.kind === "link" && entry.record === id);
+  const found = links.map(({ database, parts }) => `${database} ${parts.join(" ")}`).sort();
+  if (String(found) !== String([...wanted].sort()))
+    throw new Wrong("index", `the links of ${id}`, found, [...wanted].sort());
+  const reverse = take(rows, ({ shelf, text }) => shelf.startsWith("by:") && text === id);
+  const shelves = reverse.map(({ database, shelf }) => `${database} ${shelf}`).sort();
+  const needed = links.map(({ database, parts }) => `${database} by:${parts[1]}`).sort();
+  if (String(shelves) !== String(needed)) throw new Wrong("index", `the reverse entries of ${id}`, shelves, needed);
+}
+
+/** A feature counts only where a record ends with a copy that depends on it. */
+function noteFeatures({ plan, timeline, features }: Case, place: Place, { path, life }: Subject) {
+  const kind = (database: string) => (isTree(database) ? "realtime" : "firestore");
+  const home = plan.homes[place.source];
+  features.add(`${kind(home)} to ${kind(place.database)}`);
+  if (place.database.endsWith("2") || home.endsWith("2")) features.add("second instance");
+  for (const key of ["operation", "host", "by", "value", "where", "orderBy", "ignore"])
+    features.add(`${key}: ${place[key]}`);
+  features.add(`check: ${plan.checks[place.source]}`).add(`keys: ${plan.keys}`).add(`triggers: ${plan.triggers}`);
+  if (place.source === "mirror") features.add("chain");
+  if (place.source === "notes" && plan.places.some(({ id }) => id === `posts.${place.name}`))
+    features.add("two sources on one path");
+  if (timeline.lives(path).length > 1) features.add("re-created key");
+  if (life.end) features.add("ignore: copy outlives its record");
+  if (life.end && isContested(plan, place)) features.add("ignore: deleted record keeps a claim");
+  if (life.end?.bare) features.add("ignore: no delete payload");
+  if (ignoresUpdate(place) && life.versions[0].bare) features.add("ignore: no create payload");
+  if (place.ignore !== "none" && ["name", "author", "async", "org", "profile"].includes(place.value))
+    features.add("ignore: with lookups");
+}

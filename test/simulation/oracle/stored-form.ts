@@ -1,0 +1,41 @@
+import { isTree } from "../scenario";
+
+export const isMap = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
+
+/** The key for a variable's value, as far as the scenarios' alphabet goes. */
+export function keyFor(database: string, value: unknown) {
+  const escapes = { "%": "%25", "/": "%2F", ".": isTree(database) ? "%2E" : "." };
+  return String(value).replace(/[%/.]/g, (character) => escapes[character]);
+}
+
+/** A value as this database gives it back. A tree has no nulls, and no empty maps or arrays. */
+export function stored(database: string, value: unknown) {
+  if (typeof value !== "object" || value === null) return value;
+  const members = Object.entries(value)
+    .map(([key, item]) => [key, stored(database, item)] as const)
+    .filter(([, item]) => item !== undefined);
+  if (isTree(database) && !members.length) return undefined;
+  return Array.isArray(value) ? members.map(([, item]) => item) : Object.fromEntries(members);
+}
+
+/** The same for a whole record: a Firestore document must be a map. */
+export function storedRecord(database: string, value: unknown) {
+  return stored(database, value === undefined || isTree(database) || isMap(value) ? value : { value });
+}
+
+const PUSH_ALPHABET = "-0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz";
+
+/** The time inside a push id, in microseconds; undefined for any other key. */
+export function timeIn(key: string) {
+  if (!/^-[\w-]{19}$/.test(key)) return undefined;
+  return [...key.slice(0, 8)].reduce((time, digit) => time * 64 + PUSH_ALPHABET.indexOf(digit), 0) * 1000;
+}
+
+/** Text that is equal for equal values. */
+export function canonical(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(canonical)}]`;
+  if (!isMap(value)) return JSON.stringify(value) ?? "nothing";
+  const keys = Object.keys(value).filter((key) => value[key] !== undefined);
+  return `{${keys.sort().map((key) => `${key}:${canonical(value[key])}`)}}`;
+}

@@ -1,0 +1,108 @@
+import fc from "fast-check";
+
+/*
+ * A scenario is plain JSON: a config in outline, a history of the app's writes, and a seed for the chaos.
+ * Its world is a small social app. Posts and notes are sources, and so is a mirror of the posts. Their authors are users,
+ * who have followers and belong to organizations. In every list below the plainest choice is first, for shrinking.
+ */
+
+export const DATABASES = ["default", "docs", "tree2", "docs2"] as const;
+export type DatabaseName = (typeof DATABASES)[number];
+export const isTree = (database: string) => database === "default" || database === "tree2";
+
+export type SourceName = "posts" | "notes" | "mirror";
+export type Collection = SourceName | "users" | "orgs" | "followers";
+
+/** The last needs encoding in a key, and differently in each kind of database. */
+export const USERS = ["ann", "bob", "c.y/%"];
+export const ORGS = ["acme", "bolt"];
+
+const of = <const T>(...values: T[]) => fc.constantFrom(...values);
+const record = <T>(model: { [K in keyof T]: fc.Arbitrary<T[K]> }) => fc.record(model, { noNullPrototype: true });
+type Of<A> = A extends fc.Arbitrary<infer T> ? T : never;
+
+const database = of<DatabaseName>("default", "default", "default", "docs", "docs", "docs", "tree2", "docs2");
+
+const place = record({
+  /** `both` pushes posts and notes to one list: no other operation lets two places share a path. */
+  source: of("posts", "posts", "posts", "posts", "posts", "posts", "posts", "notes", "mirror", "mirror", "both"),
+  database,
+  operation: of("own", "own", "push", "set", "set", "count", "sum", "list"),
+  /** A field of a user, the same one nested, one with a variable in it, a field of a post that a note names, or its own. */
+  host: of("none", "none", "none", "none", "none", "none", "user", "nested", "keyed", "post", "self"),
+  /** What varies in the path. The last three are `each`: over an array, over a map, and over a lookup. */
+  by: of("user", "user", "user", "nothing", "mixed", "function", "org", "tag", "member", "follower"),
+  value: of("text", "pick", "whole", "constant", "function", "name", "author", "author", "async", "org", "profile"),
+  where: of("none", "none", "none", "none", "shown", "async"),
+  orderBy: of("creation", "creation", "score", "text", "name"),
+  order: of("desc", "asc"),
+  limit: of(2, 1, 3),
+  ignore: of("none", "none", "none", "none", "none", "update", "delete", "both"),
+});
+export type PlaceOutline = Of<typeof place>;
+
+const user = of(0, 0, 1, 1, 2);
+const someUsers = of<number[]>([], [0], [1], [0, 1], [1, 2], [2, 0, 1]);
+const fields = {
+  /** An index into `USERS`, or a value that gives no key. */
+  user: of(0, 0, 0, 1, 1, 1, 2, "", null),
+  text: of("x", "y", "x", "y", "zed", "broken"),
+  score: of(1, 2, 2, 0.1, 0.2, -1, 0, 1e15, null),
+  tags: someUsers,
+  members: someUsers,
+  shown: of(true, true, false),
+  post: of(0, 1),
+  unused: of(0, 1),
+};
+const post = record(fields);
+export type PostOutline = Of<typeof post>;
+
+const address = { source: of("posts", "posts", "posts", "notes"), id: of(0, 0, 0, 1, 1, 2) };
+/** Whether the event comes without its data, as a large Firestore event does. */
+const bare = of(false, false, false, false, false, false, false, true);
+const edited = of<keyof PostOutline>("text", "text", "user", "user", "score", "tags", "members", "shown", "unused");
+const profile = { user, name: of("N", "M"), org: of(0, 1) };
+
+const step = fc.oneof(
+  { weight: 8, arbitrary: record({ do: of("set"), ...address, post, bare }) },
+  { weight: 7, arbitrary: record({ do: of("edit"), ...address, field: edited, post, bare }) },
+  { weight: 4, arbitrary: record({ do: of("remove"), ...address, bare }) },
+  { weight: 1, arbitrary: record({ do: of("re-create"), ...address, post }) },
+  { weight: 2, arbitrary: record({ do: of("undo"), ...address }) },
+  {
+    weight: 4,
+    arbitrary: record({ do: of("set user", "edit user", "edit user", "write user back"), ...profile, bare }),
+  },
+  { weight: 2, arbitrary: record({ do: of("remove user", "remove user", "remove user", "empty user"), user, bare }) },
+  { weight: 1, arbitrary: record({ do: of("set org"), org: of(0, 1), title: of("T", "U", null) }) },
+  { weight: 1, arbitrary: record({ do: of("set followers"), user, followers: someUsers }) },
+  { weight: 1, arbitrary: record({ do: of("settle") }) },
+);
+export type Step = Of<typeof step>;
+
+const check = of("none", "schema", "async schema", "expecting");
+
+export const scenarios = record({
+  steps: fc.array(step, { minLength: 1, maxLength: 14, size: "max" }),
+  places: fc.array(place, { minLength: 1, maxLength: 3, size: "max" }),
+  homes: record({
+    posts: database,
+    notes: database,
+    mirror: database,
+    users: database,
+    orgs: database,
+    followers: database,
+  }),
+  checks: record({ posts: check, notes: check, mirror: check }),
+  keys: of("plain", "plain", "push ids", "nested"),
+  cascade: of(false, false, false, false, true),
+  /** Whether users, organizations and followers are there from the start. */
+  populated: of(true, true, true, false),
+  triggers: of("separate", "written"),
+  /** Small sizes send a fan-out of two or three records through tasks and pages. */
+  fanOut: of<object>({}, {}, { inlineFanOut: 0, page: 1, pages: 1 }, { inlineFanOut: 1, page: 2 }),
+  /** With `afterWrite`, the index also has to keep track of which writes the hook has heard of. */
+  hooks: of(false, false, false, false, false, true),
+  seed: fc.noBias(fc.noShrink(fc.nat())),
+});
+export type Scenario = Of<typeof scenarios>;

@@ -1,0 +1,55 @@
+import assert from "node:assert/strict";
+import { inBatches } from "./in-batches";
+
+const HISTORIES = 2000;
+const named = (prefix: string, ...values: string[]) => values.map((value) => `${prefix}: ${value}`);
+
+/** What the histories must exercise. Most count only where a record ends with a copy that depends on them. */
+const FEATURES = [
+  ...["realtime", "firestore"].flatMap((from) => [`${from} to realtime`, `${from} to firestore`]),
+  "second instance",
+  ...named("operation", "own", "set", "push", "count", "sum", "list"),
+  ...named("several records", "set", "count", "sum", "list"),
+  ...named("outranked claim", "asc", "desc"),
+  ...named("orderBy", "creation", "score", "text", "name"),
+  ...named("where", "shown", "async"),
+  ...named("by", "nothing", "user", "mixed", "function", "org", "tag", "member", "follower"),
+  ...named("value", "text", "pick", "whole", "constant", "function", "async", "name", "author", "org", "profile"),
+  ...named("check", "none", "schema", "async schema", "expecting"),
+  "invalid record",
+  ...named("lookup", "author", "org", "profile", "followers", "across databases"),
+  "cascade",
+  ...named("host", "user", "nested", "keyed", "post", "self"),
+  "host rewritten by the app",
+  "host absent, claims kept",
+  "chain",
+  "two sources on one path",
+  ...named("ignore", "update", "delete", "both", "with lookups", "no create payload", "no delete payload"),
+  ...named("ignore", "copy outlives its record", "deleted record keeps a claim", "deleted record loses its claim"),
+  ...named("keys", "plain", "push ids", "nested"),
+  "re-created key",
+  ...named("triggers", "separate", "written"),
+  ...named("task", "records", "fan-out"),
+  "afterWrite hook",
+  "lease taken",
+  "lease lost",
+  ...named("chaos", "repeat", "share", "stall", "crash before", "crash after", "fail before", "fail after"),
+];
+
+describe("simulation", function () {
+  this.timeout(300_000);
+  let result: Awaited<ReturnType<typeof inBatches>>;
+  before(async () => (result = await inBatches(HISTORIES, 1)));
+
+  it(`ends ${HISTORIES} generated histories as a fresh computation does, index and all`, () => {
+    assert.deepEqual(result.wrong, [], `${result.failure}\n"npm run simulate -- ${HISTORIES}" shrinks it.`);
+  });
+
+  it("exercises every feature", () => {
+    const counts = new Map(result.features);
+    assert.deepEqual(
+      FEATURES.filter((feature) => !counts.has(feature)),
+      [],
+    );
+  });
+});

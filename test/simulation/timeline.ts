@@ -1,0 +1,80 @@
+import type { World } from "../../functions/src/testing/world";
+import type { Plan } from "./plan";
+import { type Collection, isTree } from "./scenario";
+
+export interface Version {
+  time: number;
+  /** Absent where there is no record, which includes a host that holds nothing but places' fields. */
+  value?: Record<string, unknown>;
+  /** Firestore's creation time. */
+  created?: number;
+  byApp: boolean;
+  /** Whether its event came without data. */
+  bare: boolean;
+}
+
+/** A record's versions from one creation to the next deletion. */
+export interface Life {
+  versions: Version[];
+  end?: Version;
+}
+
+const PLACE_FIELD = /^(p\d|stats)$/;
+export const withoutPlaceFields = (value: object) =>
+  Object.fromEntries(Object.entries(value).filter(([key]) => !PLACE_FIELD.test(key)));
+
+/** Every version of every record that places read, whoever wrote it. Each collection has one home, so a path names one. */
+export class Timeline {
+  readonly versions = new Map<string, Version[]>();
+  /** Times at which no work was left. */
+  readonly rests: number[] = [];
+  /** Set while the app writes. */
+  writer?: { bare: boolean };
+
+  constructor(world: World, plan: Plan) {
+    for (const [collection, database] of Object.entries(plan.homes) as [Collection, string][]) {
+      const nested = plan.keys === "nested" && ["posts", "notes", "mirror"].includes(collection);
+      world
+        .database(database)
+        .watch(nested ? [collection, null, "all", null] : [collection, null], (path, _, after) => {
+          const value = after?.value as Version["value"];
+          const absent = !value || (isTree(database) && Object.keys(value).every((key) => PLACE_FIELD.test(key)));
+          if (!this.versions.has(path)) this.versions.set(path, []);
+          this.versions.get(path).push({
+            time: world.scheduler.now,
+            value: absent ? undefined : value,
+            created: after?.created,
+            byApp: !!this.writer,
+            bare: !!this.writer?.bare,
+          });
+        });
+    }
+  }
+
+  paths(collection: Collection) {
+    return [...this.versions.keys()].filter((path) => path.startsWith(`${collection}/`));
+  }
+
+  current(path: string) {
+    return this.versions.get(path)?.at(-1)?.value;
+  }
+
+  /** What the path held at this time, and each other value that the app has given it since. */
+  since(path: string, time: number) {
+    const versions = this.versions.get(path) ?? [];
+    const then = versions.findLast((version) => version.time <= time)?.value;
+    const all = [then, ...versions.filter((version) => version.time > time).map(({ value }) => value)];
+    return [...new Map(all.map((value) => [JSON.stringify(value && withoutPlaceFields(value)), value])).values()];
+  }
+
+  lives(path: string) {
+    const lives: Life[] = [];
+    for (const version of this.versions.get(path) ?? []) {
+      const open = lives.at(-1)?.end ? undefined : lives.at(-1);
+      if (version.value && open) open.versions.push(version);
+      else if (version.value) lives.push({ versions: [version] });
+      else if (open) open.end = version;
+    }
+    return lives;
+  }
+}
