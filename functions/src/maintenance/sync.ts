@@ -23,7 +23,7 @@ import { totalCorrections } from "./totals";
 import { type Position, type Visitor, Walk } from "./walk";
 
 /** Backfills and repairs, through the same `reconcile` as the triggers, so it is safe beside them. */
-export function runSync(rules: Rules, ports: LocalPorts, options: SyncOptions = {}): Promise<SyncResult> {
+export async function runSync(rules: Rules, ports: LocalPorts, options: SyncOptions = {}): Promise<SyncResult> {
   return new Sync(rules, ports, options).run();
 }
 
