@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { ConflictError, RefusedError } from "../../errors";
 import type { Change, Ledger, Snapshot, Store } from "../../stores/store";
 import { Batcher, chunks } from "./batcher";
@@ -37,11 +38,27 @@ export class Connection {
         return await this.store.commit(changes);
       } catch (error) {
         if (changes.length === 1 || !(error instanceof ConflictError || error instanceof RefusedError)) throw error;
-        return halves(changes).flatMap((half) => this.send(half));
+        const outcomes = await this.sortOut(changes, error);
+        // Told together, the records stay in step, and their next reads are one call again.
+        await Promise.allSettled(outcomes);
+        return outcomes;
       }
     };
     const versions = attempt();
     return changes.map(async (_, at) => (await versions)[at]);
+  }
+
+  /**
+   * Finds the changes that a request failed for, and sends the others again. A task that runs twice at once has every
+   * ledger changed under it: one read shows that, where halving would take two calls for each record.
+   */
+  private async sortOut(changes: readonly Change[], error: Error): Promise<Promise<unknown>[]> {
+    const ledgers =
+      error instanceof ConflictError ? await Promise.all(changes.map(({ record }) => this.readLedger(record))) : [];
+    const fresh = changes.filter(({ version }, at) => !ledgers[at] || isDeepStrictEqual(ledgers[at].version, version));
+    if (fresh.length === changes.length) return halves(changes).flatMap((half) => this.send(half));
+    const resent = fresh.length > 0 ? this.send(fresh) : [];
+    return changes.map((change) => resent[fresh.indexOf(change)] ?? Promise.reject(error));
   }
 }
 
