@@ -43,9 +43,9 @@ export function planBirth(
   const [first] = history.events;
 
   if (claimed === undefined) {
-    return exists || (outlives && first)
-      ? claim(createdAt ?? first?.time ?? context.ports.now())
-      : { created: claimed };
+    // An event without data may be for a path that was only guessed, where no record has ever been.
+    const hasLived = exists || (outlives && history.events.some(({ change }) => change));
+    return hasLived ? claim(createdAt ?? first?.time ?? context.ports.now()) : { created: claimed };
   }
   // A time from before the record's creation was claimed for an earlier record under the same key.
   if (exists || outlives)
