@@ -1,5 +1,6 @@
 import type { Rules } from "../config/rules";
 import { Catalog } from "./catalog";
+import { Batcher } from "./io/batcher";
 import { Coalescer } from "./io/coalescer";
 import { Connection } from "./io/connection";
 import type { Ports, RecordEvent } from "./ports";
@@ -13,6 +14,8 @@ export interface Sizes {
   readonly inlineFanOut: number;
   /** Reverse entries read at a time, and so the most records in a task. */
   readonly page: number;
+  /** After this many pages the listing itself goes on in a task, so that no function runs out of time. */
+  readonly pages: number;
 }
 
 /** What the work of one process shares. */
@@ -23,6 +26,11 @@ export class Context {
   readonly reconciles: Coalescer<RecordEvent, Outcome>;
   /** Publications of one target. */
   readonly publications: Coalescer<undefined, Publication>;
+  /** Waits, in milliseconds. Equal ones share a timer: woken one by one, the records of a batch would each call alone. */
+  readonly sleeps = new Batcher<number, void>((waits) => {
+    const timers = new Map([...new Set(waits)].map((wait) => [wait, this.ports.sleep(wait)]));
+    return waits.map((wait) => timers.get(wait) as Promise<void>);
+  });
   private readonly connections = new Map<string, Connection>();
 
   constructor(

@@ -12,8 +12,6 @@ import { Subject } from "./subject";
 const BATCH = 100;
 /** Cloud Tasks has been reported to refuse more than 100 KB. */
 const TASK_BYTES = 90_000;
-/** After this many pages the listing itself goes on in a task, so that no function runs out of time. */
-const PAGES = 20;
 
 type RecordsTask = Extract<Task, { kind: "records" }>;
 
@@ -29,10 +27,10 @@ export interface FanOut {
  * reverse entry on a stale read, and a retry that listed the entries again would miss that record.
  */
 export async function fanOut(context: Context, { store, lookup, after: start, deleted }: FanOut): Promise<void> {
-  const { page, inlineFanOut } = context.sizes;
+  const { page, pages, inlineFanOut } = context.sizes;
   const task = (records: readonly string[]): RecordsTask => ({ kind: "records", store, records, deleted });
   let after = start;
-  for (let pages = 0; pages < PAGES; pages++) {
+  for (let read = 0; read < pages; read++) {
     const rows = await context.connection(store).store.readRows(reverseShelf(lookup), { after, limit: page });
     const isLast = rows.length < page;
     let records = [...new Set(rows.map(({ text }) => text))];
