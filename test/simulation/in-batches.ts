@@ -11,11 +11,12 @@ const V8_FLAGS = ["--min-semi-space-size=64", "--max-semi-space-size=64", "--sin
 const PRELOAD = ["--require", require.resolve("tsx/cjs"), "--require", require.resolve("../backend/guard.cjs")];
 
 type Batch = [histories: number, seed: number];
+type Progress = (done: number, allRight: boolean) => void;
 
 export const load = (without?: string) => bundle<typeof Simulation>("simulate.ts", without ? MUTANTS[without] : []);
 
 /** Runs the simulation in one process for each core. `without` names a rule to take out of the engine. */
-export async function inBatches(histories: number, seed: number, without = "", progress?: (done: number) => void) {
+export async function inBatches(histories: number, seed: number, without = "", progress?: Progress) {
   const batches = Array.from({ length: Math.ceil(histories / BATCH) }, (_, at): Batch => [
     Math.min(BATCH, histories - at * BATCH),
     seed * 100_003 + at,
@@ -34,7 +35,10 @@ export async function inBatches(histories: number, seed: number, without = "", p
         death,
         new Promise<Simulation.Report>((resolve) => child.once("message", resolve)),
       ]);
-      progress?.((done += batch[0]));
+      progress?.(
+        (done += batch[0]),
+        reports.every(({ failure }) => !failure),
+      );
     }
     child.disconnect();
     await death.catch(() => undefined);

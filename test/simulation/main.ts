@@ -27,13 +27,9 @@ const { histories, seed, without, replay } = readArguments();
 
 async function run() {
   const started = performance.now();
-  const progress = (done: number) => process.stderr.write(`${done} of ${histories}\r`);
-  const { features, wrong, batch } = await inBatches(
-    histories,
-    seed,
-    without,
-    process.stderr.isTTY ? progress : undefined,
-  );
+  const { features, wrong, batch } = await inBatches(histories, seed, without, (done, allRight) => {
+    if (done % 5000 === 0) console.error(`${done} of ${histories}, ${allRight ? "all right" : "some wrong"}`);
+  });
   for (const [name, count] of without ? [] : features) console.log(String(count).padStart(9), name);
   for (const [kind, count] of wrong) console.log(String(count).padStart(9), `WRONG: ${kind}`);
   const total = wrong.reduce((sum, [, count]) => sum + count, 0);
