@@ -1,17 +1,11 @@
-// Bundles the example's config with the library, so that the folder which is uploaded needs nothing outside itself.
+// Bundles the example as `fireplaces build` does, from the library's source.
+require("tsx/cjs");
 const { join } = require("node:path");
 const { build } = require("esbuild");
+const { deployOptions } = require("../functions/src/cli/bundle");
 
-const bundleOptions = {
-  absWorkingDir: join(__dirname, ".."),
-  entryPoints: ["functions/index.ts"],
-  outfile: "functions/lib/index.js",
-  bundle: true,
-  platform: "node",
-  target: "node22",
-  external: ["firebase-admin", "firebase-functions", "@google-cloud/firestore"],
-  logLevel: "warning",
-};
+const root = join(__dirname, "..");
+const bundleOptions = { ...deployOptions(join(root, "functions")), absWorkingDir: root, logLevel: "warning" };
 
 module.exports = { bundleOptions };
 

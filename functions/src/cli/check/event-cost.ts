@@ -1,0 +1,86 @@
+import type { PlaceRule, RelatedWatch, SourceRule } from "../../config/rules";
+import type { Catalog } from "../../engine/catalog";
+
+export type Change = "create" | "update" | "delete";
+
+/** Firestore documents, or Realtime Database paths. A delete counts as a write. */
+export interface Cost {
+  readonly reads: number;
+  readonly writes: number;
+}
+
+const FREE: Cost = { reads: 0, writes: 0 };
+
+/**
+ * What one delivery of a source's event reads and writes, the index included. It takes one element for each `each`, a
+ * key that is no push id, and an update that changes every copied value and moves nothing.
+ */
+export function eventCost(catalog: Catalog, source: SourceRule, change: Change): Cost {
+  if (change === "update" && !source.places.some(changesOnUpdate)) return FREE;
+  const stores = catalog.storesOf([source]).map((database) => storeCost(catalog, source, database, change));
+  // The stores start side by side, and share their first read of the record.
+  const shared = Math.max(0, stores.length - 1);
+  return { reads: sum(stores.map(({ reads }) => reads)) - shared, writes: sum(stores.map(({ writes }) => writes)) };
+}
+
+/** What an event reads at a looked-up record or a host, before the work for the records that depend on it. */
+export function relatedCost(catalog: Catalog, { lookups, hosts }: RelatedWatch): Cost {
+  const listings = new Set(lookups.map(({ store }) => store)).size;
+  const looks = sum(hosts.map((place) => shelfReads(catalog, place) + 1));
+  return { reads: listings + (hosts.length > 0 ? 1 + looks : 0), writes: 0 };
+}
+
+function storeCost(catalog: Catalog, source: SourceRule, database: string, change: Change): Cost {
+  const isHome = database === source.database;
+  const isTree = catalog.dialect(database).nested;
+  const here = source.places.filter((place) => place.database === database);
+  const touched = here.filter((place) => change !== "update" || changesOnUpdate(place));
+  const removed = (place: PlaceRule): boolean => change === "delete" && !place.ignoreDelete;
+  const written = touched.filter((place) => change !== "delete" || removed(place) || place.gathered);
+  const gathered = written.filter((place) => place.gathered);
+  const totals = gathered.filter((place) => !catalog.traits(place).claims);
+
+  const readings = [...here.map(({ reads }) => reads), ...(isHome ? [source.cascade] : [])];
+  const lookups = new Set(readings.flatMap((reading) => reading.lookups.map(({ id }) => id))).size;
+  const links = change === "update" ? 0 : lookups;
+  const payloads = here.filter(
+    (place) => (place.ignoreUpdate && change !== "update") || (place.ignoreDelete && change === "delete"),
+  );
+  const claimsBirth =
+    !catalog.dialect(source.database).keepsCreationTime &&
+    here.some((place) => catalog.traits(place).needsCreationTime);
+  const outlives = source.places.some((place) => place.ignoreDelete && catalog.traits(place).needsCreationTime);
+  const births = claimsBirth && (change === "create" || (change === "delete" && !outlives)) ? 1 : 0;
+  const leases = isTree && totals.length > 0 ? 1 : 0;
+  const commits = written.length + links + payloads.length > 0 ? 1 : 0;
+
+  // A round reads the record, its ledger and its lookups. Each write is followed by one more round.
+  const round = 2 + (claimsBirth && !isHome ? 1 : 0) + (change === "delete" ? 0 : lookups);
+  // A gathered target is read with its rows, written, and read again.
+  const publishing = sum(gathered.map((place) => 2 * (shelfReads(catalog, place) + 1)));
+  // Conditional writes, each a read too: of the creation time, the lease, and a share that has fallen to zero.
+  const swaps = births + leases + (isTree && change === "delete" ? totals.length : 0);
+  const rounds = 1 + commits + leases + (change === "create" ? births : 0);
+  const reads = rounds * round + publishing + swaps;
+
+  // Firestore keeps a ledger's entries in one document, which each commit writes once. In a tree each is a path.
+  const rowsAndCopies = written.length + gathered.length + links;
+  const amounts = sum(totals.map(({ operation }) => (operation === "sum" && change !== "update" ? 2 : 1)));
+  const entries = 2 * amounts + written.length + links + payloads.length + 4 * gathered.length + leases;
+  const ledgerWrites = isTree ? entries : commits + (gathered.length > 0 ? 2 : 0);
+  return { reads, writes: rowsAndCopies + ledgerWrites + swaps };
+}
+
+function changesOnUpdate({ ignoreUpdate, value }: PlaceRule): boolean {
+  return !ignoreUpdate && value.from !== "constant" && value.from !== "wildcard";
+}
+
+/** Firestore bills each row of a query. Realtime Database has one read for them all. */
+function shelfReads(catalog: Catalog, place: PlaceRule): number {
+  const rows = catalog.dialect(place.database).nested ? 1 : place.limit;
+  return place.ignoreDelete && catalog.traits(place).claims ? 2 * rows : rows;
+}
+
+function sum(numbers: readonly number[]): number {
+  return numbers.reduce((a, b) => a + b, 0);
+}

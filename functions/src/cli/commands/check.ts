@@ -1,0 +1,81 @@
+import { Catalog } from "../../engine/catalog";
+import { planTriggers, TASK_FUNCTION } from "../../triggers/plan-triggers";
+import { eventCost, relatedCost } from "../check/event-cost";
+import { limitWarnings, patternText, shapeWarnings } from "../check/shape-warnings";
+import { type Command, EXIT } from "../command";
+import { shortPath } from "../files/text-file";
+import { openWorkspace } from "../project";
+import { auditRules } from "../rules/audit-rules";
+import { Selected } from "../selection";
+import { count, located, table } from "../text";
+
+/** The export's name in the entry that `init` writes. */
+const PREFIX = "denormalize-";
+const CHANGES = ["create", "update", "delete"] as const;
+
+export const check: Command = {
+  name: "check",
+  summary: "validate the config offline, and list its functions, costs and risks",
+  async run(flags, output) {
+    const workspace = await openWorkspace(flags);
+    const { rules } = workspace;
+    const selected = Selected.strictly(rules, flags);
+    const catalog = new Catalog(rules);
+    const readings = [...selected.sources.map(({ cascade }) => cascade), ...selected.places.map(({ reads }) => reads)];
+    const lookups = new Set(readings.flatMap((reading) => reading.lookups.map(({ id }) => id)));
+    const triggers = planTriggers(rules).filter(({ watch }) =>
+      watch.kind === "source"
+        ? selected.sources.includes(watch.source)
+        : watch.hosts.some(({ id }) => selected.has(id)) || watch.lookups.some(({ lookup }) => lookups.has(lookup.id)),
+    );
+
+    const functions = [
+      ...triggers.map(({ name, event, watch }) => {
+        return { name: PREFIX + name, event, database: watch.database, path: patternText(rules, watch) };
+      }),
+      { name: PREFIX + TASK_FUNCTION, event: "task", database: null, path: null },
+    ];
+    const costs = [...new Set(triggers.map(({ watch }) => watch))].flatMap((watch): Row[] => {
+      const at = { database: watch.database, path: patternText(rules, watch) };
+      if (watch.kind === "source") {
+        const { source } = watch;
+        return CHANGES.map((event) => ({ ...at, event, source: source.name, ...eventCost(catalog, source, event) }));
+      }
+      return [{ ...at, event: "related", source: null, ...relatedCost(catalog, watch) }];
+    });
+    const warnings = [
+      ...shapeWarnings(rules, selected),
+      ...limitWarnings(rules, triggers),
+      ...auditRules(workspace, [...rules.databases.keys()]).filter(({ code }) => code === "index-open"),
+    ];
+
+    const size = `${count(rules.sources.length, "source")} and ${count(rules.places.length, "place")}`;
+    output.line(`${shortPath(workspace.path)} is valid: ${size}.`, "green");
+    output.line();
+    output.lines(
+      table([["function", "on"], ...functions.map((one) => [one.name, one.path ? located(one) : "its queue"])]),
+    );
+    output.line();
+    const rows = costs.map((cost) => [located(cost), cost.event, cost.reads, cost.writes]);
+    output.lines(table([["per event, about", "", "reads", "writes"], ...rows]));
+    output.line();
+    output.line(
+      "That is with the index, and one element for each `each`. An update of fields that nothing uses is free.",
+    );
+    if (costs.some(({ event }) => event === "related")) {
+      output.line("A change to a looked-up field also costs an update for each record that uses it.");
+    }
+    for (const { message } of warnings) output.warn(message);
+    output.json({ config: shortPath(workspace.path), functions, costs, warnings });
+    return EXIT.fine;
+  },
+};
+
+interface Row {
+  readonly database: string;
+  readonly path: string;
+  readonly event: string;
+  readonly source: string | null;
+  readonly reads: number;
+  readonly writes: number;
+}

@@ -1,0 +1,63 @@
+import { Argument, Option } from "commander";
+import { suggest } from "../../config/nearest";
+import { FireplacesError } from "../../errors";
+import * as maintenance from "../../maintenance/commands";
+import type { Explanation } from "../../maintenance/reports";
+import { type Command, EXIT } from "../command";
+import { connect } from "../connect";
+import { openWorkspace } from "../project";
+import { Selected } from "../selection";
+import { located } from "../text";
+
+export const explain: Command<{ readonly database?: string }> = {
+  name: "explain",
+  summary: "show where a record's copies go, or where a copy came from",
+  arguments: [new Argument("<path>", "of a source record or a copy")],
+  options: [new Option("--database <name>", "a name from the config (default: each in which the path fits)")],
+  async run(flags, output, [path = ""]) {
+    const { database } = flags;
+    const workspace = await openWorkspace(flags);
+    const selected = Selected.strictly(workspace.rules, flags);
+    if (database !== undefined && !workspace.rules.databases.has(database)) {
+      const hint = suggest(database, workspace.rules.databases.keys());
+      throw new FireplacesError("usage", `The config has no database "${database}". ${hint}`);
+    }
+    const destination = await connect(workspace, output);
+    const found = await maintenance.explain(workspace.config, { database, path });
+    if (found.length === 0) {
+      const remedy = '"fireplaces graph" shows the paths that the config knows.';
+      throw new FireplacesError("unknown-path", `${path} is neither a source record nor a copy. ${remedy}`);
+    }
+    const isShown = ({ place }: { place: string }): boolean => !(flags.source ?? flags.place) || selected.has(place);
+    const explanations = found.map((one) => ({
+      ...one,
+      copies: one.copies.filter(isShown),
+      origins: one.origins.filter(isShown),
+    }));
+    for (const [at, explanation] of explanations.entries()) {
+      if (at > 0) output.line();
+      output.line(`${located(explanation)} ${explanation.exists ? "exists" : "does not exist"}.`, "bold");
+      output.lines([...copyLines(explanation), ...originLines(explanation)]);
+    }
+    output.json({ ...destination, explanations });
+    return EXIT.fine;
+  },
+};
+
+function copyLines({ copies }: Explanation): string[] {
+  const lines = copies.flatMap(({ place, database, targets, reasons }) => [
+    `  ${place}`,
+    ...targets.map((target) => `    ${target.state.padEnd(9)}  ${located({ database, ...target })}`),
+    ...reasons.map((reason) => `    no copy    ${reason}`),
+  ]);
+  return lines.length > 0 ? ["", "Its copies:", ...lines] : [];
+}
+
+function originLines({ origins }: Explanation): string[] {
+  const lines = origins.flatMap(({ place, operation, field, records, partial }) => [
+    `  ${place} (${operation}${field === undefined ? "" : `, field ${field}`})`,
+    ...records.map((record) => `    from ${located(record)}`),
+    ...(partial ? ["    and perhaps others"] : records.length === 0 ? ["    from no record"] : []),
+  ]);
+  return lines.length > 0 ? ["", "Written by:", ...lines] : [];
+}

@@ -1,0 +1,49 @@
+import { Option } from "commander";
+import { type Command, EXIT } from "../command";
+import { shortPath } from "../files/text-file";
+import { CODEBASE, ExistingProject } from "../init/existing-project";
+import { setUp } from "../init/set-up";
+import type { Starter } from "../init/starter";
+import { checkProjectId } from "../project";
+import { table } from "../text";
+
+export const init: Command<Partial<Starter>> = {
+  name: "init",
+  summary: "set up an empty folder or an existing Firebase project",
+  options: [
+    new Option("--language <language>", "of the files (default: the project's, else ts)").choices(["ts", "js"]),
+    new Option("--database <kind>", "of the first config (default: the project's, else realtime)").choices([
+      "realtime",
+      "firestore",
+    ]),
+  ],
+  refuses: ["config", "source", "place"],
+  run(flags, output) {
+    const projectId = flags.project === undefined ? undefined : checkProjectId(flags.project, "--project").id;
+    const project = new ExistingProject(process.cwd());
+    const starter = { language: flags.language ?? project.language, database: flags.database ?? project.database };
+    const { files, scripts, ownsRules } = setUp(project, starter, projectId);
+
+    const root = shortPath(project.root);
+    const steps: (readonly [command: string, purpose: string])[] = [
+      ...(root === "." ? [] : [[`cd ${root}`, "go to the top of the project"] as const]),
+      ["npm install", "install what was added"],
+      ["npx fireplaces check", "validate the config, after each edit"],
+      ...(scripts.test ? [[`npm run ${scripts.test}`, "test it in the sandbox"] as const] : []),
+      ["npx fireplaces rules", ownsRules ? "check your rules as they grow" : "get the rules to merge into your own"],
+      [`npm run ${scripts.build}`, "bundle it for the emulator; a deploy does this itself"],
+      [`firebase deploy --only functions:${CODEBASE}`, "deploy the triggers"],
+      ["npx fireplaces sync", "copy the records that exist already"],
+    ];
+    output.lines(table(files.map(({ action, path }) => [action, path])));
+    output.line();
+    output.line("Next:", "bold");
+    output.lines(table(steps), "  ");
+    if (ownsRules) {
+      output.line();
+      output.line("The new rules let no client in. A deploy without --only puts them in place of the project's own.");
+    }
+    output.json({ ...starter, files, next: steps.map(([command]) => command) });
+    return Promise.resolve(EXIT.fine);
+  },
+};

@@ -1,0 +1,72 @@
+import confirm from "@inquirer/confirm";
+import { Option } from "commander";
+import { FireplacesError } from "../../errors";
+import * as maintenance from "../../maintenance/commands";
+import { type Command, EXIT } from "../command";
+import type { Output } from "../output";
+import { countLines, invalidLines, sampleLines, total } from "../scan/change-lines";
+import { CheckpointFile } from "../scan/checkpoint-file";
+import { Scan, SCAN_OPTIONS, type ScanFlags } from "../scan/scan";
+import { count } from "../text";
+
+export const sync: Command<ScanFlags & { readonly yes?: boolean; readonly restart?: boolean }> = {
+  name: "sync",
+  summary: "backfill and repair the copies",
+  options: [
+    new Option("-y, --yes", "delete copies without asking"),
+    new Option("--restart", "start from the beginning, not from the checkpoint"),
+    ...SCAN_OPTIONS,
+  ],
+  async run(flags, output) {
+    const scan = await Scan.open(flags, output);
+    if (!flags.yes) await agreeToDeletes(scan, output);
+
+    const file = new CheckpointFile(scan.workspace, scan.destination, flags);
+    const checkpoint = flags.restart ? undefined : file.load(output);
+    if (checkpoint) output.note("Going on from where the last sync stopped. --restart starts from the beginning.");
+    let begun = false;
+    const result = await scan
+      .run("Syncing", (config, options) =>
+        maintenance.sync(config, {
+          ...options,
+          checkpoint,
+          onCheckpoint: (reached) => file.save(reached).then(() => (begun = true)),
+        }),
+      )
+      .catch((error: unknown) => {
+        if (begun) output.note("The sync stopped early. The same command goes on from here.");
+        throw error;
+      });
+    file.remove();
+    for (const { place } of result.places) scan.selected.found(place);
+
+    output.lines([...countLines(result), ...invalidLines(result)]);
+    const [create, change] = [total(result, "create"), total(result, "change")].map((n) => n.toLocaleString("en-US"));
+    const did = `Created ${create}, changed ${change} and deleted ${count(total(result, "delete"), "copy", "copies")}`;
+    const failed = result.invalid.count > 0;
+    const since = result.resumed ? " since the checkpoint" : "";
+    output.line(`Read ${count(result.records, "record")}${since}. ${did}.`, failed ? "yellow" : "green");
+    return scan.finish(result, failed ? EXIT.drift : EXIT.fine);
+  },
+};
+
+async function agreeToDeletes(scan: Scan, output: Output): Promise<void> {
+  const plan = await scan.run("Planning", maintenance.plan);
+  for (const { place } of plan.places) scan.selected.found(place);
+  const unmatched = scan.selected.unmatched();
+  if (unmatched) throw unmatched;
+  const deletes = total(plan, "delete");
+  if (deletes === 0) return;
+
+  for (const line of [...countLines(plan), ...sampleLines(plan, "delete")]) output.note(line);
+  const what = `${count(deletes, "copy", "copies")} in ${scan.destination.project}`;
+  if (!process.stdin.isTTY || !process.stderr.isTTY) {
+    throw new FireplacesError(
+      "needs-yes",
+      `This sync would delete ${what}. Nothing was written. Pass --yes to allow it.`,
+    );
+  }
+  const question = confirm({ message: `Delete ${what}?`, default: false }, { output: process.stderr });
+  // The prompt rejects on Ctrl-C and at the end of the input.
+  if (!(await question.catch(() => false))) throw new FireplacesError("declined", "Stopped. Nothing was written.");
+}

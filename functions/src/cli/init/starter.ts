@@ -1,0 +1,70 @@
+/** The choices that the generated files depend on. */
+export interface Starter {
+  readonly language: "ts" | "js";
+  readonly database: "realtime" | "firestore";
+}
+
+export function starterConfig({ database }: Starter): string {
+  const at = paths(database);
+  return `import { defineConfig, ${database}, source } from "fireplaces";
+import { z } from "zod";
+
+// Your app writes the sources. Their places are the copies that follow from them.
+export default defineConfig({
+  databases: { default: ${database}() },
+  sources: {
+    posts: source({
+      path: "${at.post("{{id}}")}",
+      schema: z.object({ author: z.string(), title: z.string() }),
+      places: {
+        byAuthor: { path: "${at.copy("{{author}}", "{{id}}")}", properties: ["title"] },
+      },
+    }),
+  },
+});
+`;
+}
+
+export function starterEntry(configImport: string): string {
+  return `import { triggers } from "fireplaces/functions";
+import config from "${configImport}";
+
+export const denormalize = triggers(config);
+`;
+}
+
+export function starterTest({ database }: Starter, configImport: string): string {
+  const { post, copy } = paths(database);
+  return `import { deepStrictEqual } from "node:assert";
+import { test } from "node:test";
+import { sandbox } from "fireplaces/testing";
+import config from "${configImport}";
+
+test("a post's copy follows it", async () => {
+  // With chaos, events are repeated, reordered and crashed. The copies must still end right.
+  const app = sandbox(config, { chaos: true, seed: 1 });
+
+  await app.set("${post("p1")}", { author: "ann", title: "Hello" });
+  await app.settle();
+  deepStrictEqual(await app.get("${copy("ann", "p1")}"), { title: "Hello" });
+
+  await app.update("${post("p1")}", { author: "bob" });
+  await app.settle();
+  deepStrictEqual(await app.get("${copy("ann", "p1")}"), null);
+  deepStrictEqual(await app.get("${copy("bob", "p1")}"), { title: "Hello" });
+
+  await app.remove("${post("p1")}");
+  await app.settle();
+  deepStrictEqual(await app.get("${copy("bob", "p1")}"), null);
+});
+`;
+}
+
+function paths(database: Starter["database"]): {
+  post: (id: string) => string;
+  copy: (author: string, id: string) => string;
+} {
+  return database === "realtime"
+    ? { post: (id) => `/posts/${id}`, copy: (author, id) => `/postsByAuthor/${author}/${id}` }
+    : { post: (id) => `posts/${id}`, copy: (author, id) => `authors/${author}/titles/${id}` };
+}

@@ -1,0 +1,35 @@
+import type { Changes, Finding } from "../../maintenance/reports";
+import { count, located, table } from "../text";
+
+const INVALID_SHOWN = 10;
+
+export function total({ places }: Changes, action: "create" | "change" | "delete"): number {
+  return places.reduce((sum, place) => sum + place[action], 0);
+}
+
+export function countLines({ places }: Changes): string[] {
+  if (places.length === 0) return [];
+  const rows = places.map((row) => [row.place, row.database, row.create, row.change, row.delete]);
+  return [...table([["place", "database", "create", "change", "delete"], ...rows]), ""];
+}
+
+export function sampleLines({ places }: Changes, only?: "delete"): string[] {
+  const rows = places.flatMap(({ place, database, samples }) =>
+    samples
+      .filter(({ action }) => action === (only ?? action))
+      .map((sample) => [`  ${sample.action}`, place, located({ database, ...sample })]),
+  );
+  return rows.length > 0 ? ["For example:", ...table(rows), ""] : [];
+}
+
+export function invalidLines({ invalid }: Changes): string[] {
+  if (invalid.count === 0) return [];
+  const shown = invalid.samples.slice(0, INVALID_SHOWN).map((finding) => `  ${findingLine(finding)}`);
+  const more = invalid.count > shown.length ? ['  "fireplaces verify" lists them all.'] : [];
+  return [`${count(invalid.count, "record or place is", "records or places are")} invalid:`, ...shown, ...more, ""];
+}
+
+export function findingLine(finding: Finding): string {
+  const { kind, place, message } = finding;
+  return [kind.padEnd(7), located(finding), place, message].filter(Boolean).join("  ");
+}

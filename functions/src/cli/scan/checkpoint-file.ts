@@ -1,0 +1,78 @@
+import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import writeFileAtomic from "write-file-atomic";
+import { FireplacesError } from "../../errors";
+import type { Checkpoint } from "../../maintenance/reports";
+import { digest } from "../../values/serialize";
+import type { CommonFlags } from "../command";
+import type { Destination } from "../connect";
+import { isObject, JsonFile } from "../files/json-file";
+import { shortPath } from "../files/text-file";
+import type { LoadedConfig } from "../load-config";
+import type { Output } from "../output";
+
+/** Where a sync has come to, kept beside the config. Each project, emulator and selection has a file of its own. */
+export class CheckpointFile {
+  private readonly folder: string;
+  private readonly path: string;
+  private saved: string | undefined;
+
+  constructor(
+    private readonly config: LoadedConfig,
+    destination: Destination,
+    { source = [], place = [] }: CommonFlags,
+  ) {
+    const identity = [basename(config.path), destination, [...source].sort(), [...place].sort()];
+    const name = `sync-${destination.project.replace(/[^\w-]/g, "_")}-${digest(JSON.stringify(identity))}.json`;
+    this.folder = join(dirname(config.path), ".fireplaces");
+    this.path = join(this.folder, name);
+  }
+
+  /** Starting over is always right, so a file that cannot be used is no failure. */
+  load(output: Output): Checkpoint | undefined {
+    if (!existsSync(this.path)) return undefined;
+    const stored = this.read();
+    if (stored?.config === this.config.digest) return stored.checkpoint;
+    const reason = stored ? "The config has changed since the last sync stopped" : `${shortPath(this.path)} is damaged`;
+    output.warn(`${reason}, so this sync starts from the beginning.`);
+    return undefined;
+  }
+
+  async save(checkpoint: Checkpoint): Promise<void> {
+    const text = `${JSON.stringify({ config: this.config.digest, checkpoint })}\n`;
+    if (text === this.saved) return;
+    try {
+      if (this.saved === undefined) {
+        mkdirSync(this.folder, { recursive: true });
+        const ignore = join(this.folder, ".gitignore");
+        if (!existsSync(ignore)) writeFileSync(ignore, "*\n");
+      }
+      await writeFileAtomic(this.path, text);
+      this.saved = text;
+    } catch (cause) {
+      const { code } = cause as NodeJS.ErrnoException;
+      const message = `The checkpoint cannot be written (${code}). Make ${shortPath(this.folder)} a writable folder.`;
+      throw new FireplacesError("bad-file", message, { cause });
+    }
+  }
+
+  /** Also removes the temporary files of writes that a kill cut short. */
+  remove(): void {
+    if (!existsSync(this.folder)) return;
+    for (const name of readdirSync(this.folder)) {
+      if (name.startsWith(basename(this.path))) rmSync(join(this.folder, name), { force: true });
+    }
+  }
+
+  private read(): { config: unknown; checkpoint: Checkpoint } | undefined {
+    try {
+      const file = JsonFile.read(this.path);
+      const checkpoint = file.get("checkpoint");
+      if (!isObject(checkpoint) || !Number.isInteger(checkpoint.step)) return undefined;
+      if (!["string", "undefined"].includes(typeof checkpoint.after)) return undefined;
+      return { config: file.get("config"), checkpoint: checkpoint as unknown as Checkpoint };
+    } catch {
+      return undefined;
+    }
+  }
+}
