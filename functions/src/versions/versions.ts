@@ -1,0 +1,83 @@
+import type { Column } from "../blueprint/column";
+import { FireplacesError } from "../errors";
+
+/** The format of the versions file that this release reads and writes. */
+export const VERSIONS_FORMAT = 1;
+
+/** The key of a stored item that names the version in which it was written. */
+export const VERSION_KEY = "project_version";
+/** The key of a stored item that holds the values which its version cannot show. */
+export const KEPT_KEY = "_kept";
+
+/** The content of a versions file. It is plain JSON: store it as it is, and read it back through `readVersions`. */
+export interface Versions {
+  readonly format: typeof VERSIONS_FORMAT;
+  /** Numbered from 1, without gaps. */
+  readonly versions: readonly Version[];
+}
+
+export interface Version {
+  readonly version: number;
+  /** It has no copies any more. Items that were written in it are still read. */
+  readonly retired?: true;
+  /** Covers the number, the blueprints and the version before, but not `retired`. */
+  readonly checksum: string;
+  /** Sorted by name. */
+  readonly blueprints: readonly TaggedBlueprint[];
+}
+
+export interface TaggedBlueprint {
+  readonly name: string;
+  /** With `links`. */
+  readonly columns: readonly TaggedColumn[];
+}
+
+/** `renamedFrom` is kept as it was declared, which is how the next tag knows that it has been applied. */
+export interface TaggedColumn extends Column {
+  /** Equal in every version that has this column, whatever its name and type there. */
+  readonly id: string;
+}
+
+/** What a project has before its first tag. */
+export const NO_VERSIONS: Versions = Object.freeze({ format: VERSIONS_FORMAT, versions: Object.freeze([]) });
+
+/**
+ * Codes: `bad-versions`, `later-format` and `edited-version` for a file; `nothing-changed`, `bad-rename`,
+ * `reserved-column` and `bad-default` for a tag; `unknown-version`, `already-retired` and `newest-version` for a number.
+ */
+export class VersionsError extends FireplacesError {
+  override name = "VersionsError";
+}
+
+/** The versions that are not retired, oldest first. */
+export function liveVersions({ versions }: Versions): Version[] {
+  return versions.filter(({ retired }) => !retired);
+}
+
+/** @throws VersionsError `unknown-version` */
+export function versionOf({ versions }: Versions, number: number): Version {
+  const found = versions[number - 1];
+  if (found) return found;
+  const known = versions.length === 0 ? "Nothing has been tagged yet" : `The newest is ${versions.length}`;
+  throw new VersionsError("unknown-version", `There is no version ${number}. ${known}.`);
+}
+
+/** A blueprint's columns in a version; undefined if there is no such version, or it lacks the blueprint. */
+export function columnsOf(
+  { versions }: Versions,
+  blueprint: string,
+  version: number,
+): readonly TaggedColumn[] | undefined {
+  return versions[version - 1]?.blueprints.find(({ name }) => name === blueprint)?.columns;
+}
+
+/** Every version that has a blueprint, retired or not, oldest first. */
+export function historyOf(
+  versions: Versions,
+  blueprint: string,
+): { version: number; retired: boolean; columns: readonly TaggedColumn[] }[] {
+  return versions.versions.flatMap(({ version, retired = false }) => {
+    const columns = columnsOf(versions, blueprint, version);
+    return columns ? [{ version, retired, columns }] : [];
+  });
+}
