@@ -1,9 +1,14 @@
 // Compiled by types.test.ts and never run.
+import { ClassicLevel } from "classic-level";
+import { MemoryLevel } from "memory-level";
+import { Pool } from "pg";
 import { defineInt, defineSecret, defineString } from "firebase-functions/params";
 import { z } from "zod";
 import * as mini from "zod/mini";
 import { z as z3 } from "zod/v3";
 import { defineConfig, firestore, realtime, source } from "../../functions/src/index";
+import { leveldb } from "../../functions/src/leveldb";
+import { postgres } from "../../functions/src/postgres";
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 declare function is<Expected>(): <Actual>(
@@ -160,3 +165,35 @@ defineConfig({ sources: {}, functions: { memory: "1GB" } });
 defineConfig({ sources: {}, functions: { retry: false } });
 // @ts-expect-error no such key
 defineConfig({ sources: {}, trigger: "written" });
+
+source({
+  path: "articles/{{id}}",
+  blueprint: {
+    title: { type: "string", required: true },
+    size: { type: "integer", default: 0 },
+    tags: "string[]",
+    place: "point",
+  },
+  places: {
+    sure: {
+      path: "a/{{title}}",
+      value: (article) => article.title.length + article.size + (article.links?.length ?? 0),
+    },
+    typed: {
+      path: "b/{{id}}",
+      value: (article) => article.place?.coordinates[0].toFixed(),
+      columns: { value: "text" },
+    },
+    // @ts-expect-error It may be missing.
+    unsure: { path: "c/{{id}}", value: (article) => article.tags.length },
+    // @ts-expect-error There is no such column.
+    misspelt: { path: "d/{{id}}", property: "titel" },
+  },
+});
+
+// @ts-expect-error There is no such type.
+source({ path: "articles/{{id}}", blueprint: { title: "strng" } });
+
+postgres(() => new Pool());
+leveldb(new ClassicLevel("data"));
+leveldb(() => new MemoryLevel().sublevel("copies"));

@@ -1,22 +1,24 @@
 import { createHash } from "node:crypto";
+import { versionedId } from "../versions/place-id";
 import { checkField, checkPath } from "./check-path";
 import { compileLayout } from "./compile-layout";
 import { compileValue } from "./compile-value";
 import { checkContradictions } from "./contradictions";
 import type { Databases } from "./databases";
 import type { PlaceDraft, SourceContext } from "./drafts";
-import { checkVariableName, formatTemplate, parseTemplate, slotsOf } from "./parse-template";
+import { checkVariableName, formatTemplate, parseTemplate, slotsOf, type Variable } from "./parse-template";
 import { accepts, readShape, type Settings } from "./read-shape";
 import { usageOf } from "./reading";
 import type { Expression, PlaceRule, Slot } from "./rules";
-import { type Definition, Scope, UNRESOLVED } from "./scope";
+import { ABSENT, type Definition, Scope, UNRESOLVED } from "./scope";
 import { IGNORE, NAME, NAME_OR_FUNCTION, PLACE, PLACE_OPTIONS } from "./shapes";
 import type { Site } from "./site";
 import type { Template } from "./template";
+import { seriesOf, withVersion } from "./with-version";
 
 type Place = Settings<typeof PLACE>;
 
-/** `name` is absent for a place in an array. Gives nothing if a mistake hides where the place writes. */
+/** `name` is absent for a place in an array. Gives nothing if a mistake hides where the place writes, or its version lacks a column that every copy needs. */
 export function compilePlace(
   name: string | undefined,
   input: unknown,
@@ -39,10 +41,12 @@ export function compilePlace(
   const [pathSite, fieldSite] = [site.at("path"), site.at("field")];
   const writtenPath = place.path === undefined ? undefined : parseTemplate(place.path, "/", pathSite);
   const writtenField = place.field === undefined ? undefined : parseTemplate(place.field, ".", fieldSite);
-  const path = writtenPath && scope.template(writtenPath, database, pathSite);
-  const field = writtenField && scope.template(writtenField, database, fieldSite);
+  const version = source.shape?.version;
+  const fill = (written: Template<Variable> | undefined, at: Site): Template<Slot> | undefined =>
+    written && scope.template(withVersion(written, version), database, at);
+  const [path, field] = [fill(writtenPath, pathSite), fill(writtenField, fieldSite)];
   const value = compileValue(place, scope, database?.dialect, site);
-  const { layout, untyped } = compileLayout(place, value, source.model, site.at("columns"));
+  const { layout, untyped } = compileLayout(place, value, source.model, site.at("columns"), version !== undefined);
   if (place.columns && database && !database.binds) {
     site.at("columns").report("contradiction", `The database "${database.name}" has no columns. Remove them.`);
   }
@@ -72,11 +76,15 @@ export function compilePlace(
   if (!checkPath(path, database.dialect, pathSite, operation === "push")) return undefined;
   if (field && (operation === "push" || !checkField(path, field, database.dialect, fieldSite))) return undefined;
 
+  if (value === ABSENT || slotsOf([...path, ...(field ?? [])]).some((slot) => slot.expression === ABSENT)) return undefined;
+
   const identity = (): string =>
     digest([database.name, operation, formatTemplate(writtenPath, "/"), formatTemplate(writtenField ?? [], ".")]);
+  const id = `${source.name}.${name ?? identity()}`;
   const rule: PlaceRule = {
-    id: `${source.name}.${name ?? identity()}`,
+    id: version === undefined ? id : versionedId(id, version),
     source: source.name,
+    ...(version !== undefined && { version }),
     database: database.name,
     operation,
     path,
@@ -95,8 +103,8 @@ export function compilePlace(
     computed,
     reads,
   };
-  const sound = site.issues.length === issuesBefore && source.complete;
-  return { rule, site, source, nested: database.dialect.nested, untyped, sound, probes };
+  const sound = site.issues.length === issuesBefore && source.complete && source.modelled;
+  return { rule, site, source, nested: database.dialect.nested, series: seriesOf(writtenPath), untyped, sound, probes };
 }
 
 function scopeOf(place: Place, source: SourceContext, site: Site): Scope {

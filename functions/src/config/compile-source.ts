@@ -1,7 +1,8 @@
+import type { Versions } from "../versions/versions";
 import { checkPath } from "./check-path";
-import { compilePlace } from "./compile-place";
 import type { Databases, NamedDatabase } from "./databases";
 import type { LookupDraft, SourceContext, SourceDraft } from "./drafts";
+import { expandPlace } from "./expand-place";
 import { readFunctionOptions } from "./function-options";
 import { checkVariableName, parseName, parseTemplate, slotsOf, type Variable } from "./parse-template";
 import { isObject, readShape } from "./read-shape";
@@ -11,9 +12,12 @@ import type { Reading } from "./rules";
 import { Scope } from "./scope";
 import { LOOKUP, SOURCE } from "./shapes";
 import type { Site } from "./site";
+import { sourceVersions } from "./source-versions";
 import type { Template } from "./template";
+import { versionedModel } from "./versioned-model";
 
-export function compileSource(name: string, input: unknown, databases: Databases, site: Site): SourceDraft {
+/** `tagged` is undefined if a mistake hides the versions. */
+export function compileSource(name: string, input: unknown, databases: Databases, tagged: Versions | undefined, site: Site): SourceDraft {
   const source = readShape(SOURCE, input, site);
   const database = source.broken.has("database")
     ? undefined
@@ -23,13 +27,20 @@ export function compileSource(name: string, input: unknown, databases: Databases
     ? [...source.places.entries()]
     : Object.entries(source.places ?? {});
 
+  const issuesBefore = site.issues.length;
+  const model = recordModel(source, site);
+  const modelled =
+    site.issues.length === issuesBefore && !source.broken.has("blueprint") && !source.broken.has("schema");
+  const model = recordModel(source, site);
+  const versions = sourceVersions(name, source, model, tagged, site);
   const context: SourceContext = {
     name,
     site,
     database,
     path,
     wildcards: slotsOf(path ?? []).map((wildcard) => wildcard.name),
-    model: recordModel(source, site),
+    model,
+    modelled,
     lookups: Object.entries(source.lookups ?? {}).map(([key, lookup]) =>
       readLookup(key, lookup, database, databases, site.at("lookups").at(key)),
     ),
@@ -38,14 +49,16 @@ export function compileSource(name: string, input: unknown, databases: Databases
     ),
     complete: path !== undefined && !source.broken.has("lookups"),
   };
+  const cascade = compileCascade(context);
+  const expanded = places.map(([key, place]) =>
+    expandPlace(typeof key === "string" ? key : undefined, place, context, databases, site.at("places").at(key)),
+  );
   return {
     ...context,
-    cascade: compileCascade(context),
-    places: places
-      .map(([key, place]) =>
-        compilePlace(typeof key === "string" ? key : undefined, place, context, databases, site.at("places").at(key)),
-      )
-      .filter((place) => place !== undefined),
+    cascade,
+    places: expanded.flatMap(({ live }) => live),
+    retired: expanded.flatMap(({ retired }) => retired),
+    untagged: expanded.flatMap(({ untagged }) => untagged ?? []),
     functions: readFunctionOptions(source.functions, site.at("functions")),
   };
 }

@@ -1,7 +1,7 @@
 import type { NamedDatabase } from "./databases";
 import type { Variable } from "./parse-template";
 import type { RecordModel } from "./record-model";
-import type { Fields, FunctionOptions, PlaceRule, Reading } from "./rules";
+import type { Fields, FunctionOptions, PlaceRule, Reading, Shape, SourceVersions } from "./rules";
 import type { Site } from "./site";
 import type { Template } from "./template";
 
@@ -18,6 +18,11 @@ export interface SourceContext {
   readonly path: Template<Variable> | undefined;
   readonly wildcards: readonly string[];
   readonly model: RecordModel;
+  readonly versions: SourceVersions | undefined;
+  /** Set while a place with `{{$version}}` is compiled for one version. */
+  readonly shape?: Shape;
+  /** False if a mistake hides some of its schema or blueprint. */
+  readonly modelled: boolean;
   /** In the order of the config. */
   readonly lookups: readonly LookupDraft[];
   /** The `each` variables of all its places. */
@@ -39,6 +44,9 @@ export interface LookupDraft {
 
 export interface SourceDraft extends SourceContext {
   readonly places: readonly PlaceDraft[];
+  /** Its versioned places, as they were in the versions that are retired. */
+  readonly retired: readonly PlaceDraft[];
+  readonly untagged: readonly string[];
   readonly cascade: Reading;
   readonly functions: FunctionOptions;
 }
@@ -49,6 +57,8 @@ export interface PlaceDraft {
   readonly site: Site;
   readonly source: SourceContext;
   readonly nested: boolean;
+  /** For one version of a place: the text on either side of `{{$version}}`, if the path's first segment has it. */
+  readonly series: readonly string[] | undefined;
   /** The fields of its copies that have no column type. */
   readonly untyped: readonly string[];
   /** Whether it, and what it takes from its source, was read without a mistake. */

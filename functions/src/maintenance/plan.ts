@@ -4,6 +4,7 @@ import { LocalEngine, type LocalPorts } from "../runtime/local-engine";
 import { Audit } from "./audit";
 import { Bill } from "./bill";
 import type { Plan, ScanOptions } from "./reports";
+import { prepareStores } from "./schemas";
 import { Tally } from "./tally";
 
 /** What `sync` would do. It writes nothing, so it cannot see what a place would make of copies that do not exist yet. */
@@ -28,8 +29,9 @@ export async function runPlan(rules: Rules, ports: LocalPorts, options: ScanOpti
     },
   });
   const tally = new Tally(context.catalog, audit.walk.selector.places);
+  const schema = await prepareStores(context, false);
   await audit.run();
-  return { ...tally.changes(audit.walk.records), bill: bill.lines() };
+  return { schema, ...tally.changes(audit.walk.records), bill: bill.lines() };
 }
 
 /** The copies and rows, the ledger, and the ledger once more to clear its marks. */

@@ -1,3 +1,5 @@
+import type { SchemaChange } from "../stores/store";
+
 /** Narrows `plan`, `sync` and `verify`. A name that neither the config nor the index knows matches nothing. */
 export interface Selection {
   /** Names of sources. */
@@ -82,6 +84,8 @@ export interface PlaceChanges {
 
 /** What `sync` did, or what `plan` expects it to do. */
 export interface Changes {
+  /** Tables and columns that were added, would be added, or need a change by hand. */
+  readonly schema: readonly (SchemaChange & { readonly database: string })[];
   /** Source records read. */
   readonly records: number;
   /** Every selected place of the config, then those that only the index still knows. */

@@ -18,6 +18,7 @@ import { digest } from "../values/serialize";
 import { fieldsFor } from "./host-fields";
 import type { Listed } from "./listing";
 import type { Checkpoint, SyncOptions, SyncResult } from "./reports";
+import { finishStores, prepareStores } from "./schemas";
 import { type Drift, Tally } from "./tally";
 import { totalCorrections } from "./totals";
 import { type Position, type Visitor, Walk } from "./walk";
@@ -64,13 +65,15 @@ class Sync implements Visitor {
   }
 
   async run(): Promise<SyncResult> {
+    const schema = await prepareStores(this.context, true);
     const { checkpoint } = this.options;
     const from = checkpoint?.format === 1 && checkpoint.of === this.identity ? checkpoint : undefined;
     const stage = from && this.walk.stages[from.step];
     if (from?.pending && stage && stage.stage !== "totals") await this.settle(stage, from.pending);
     await this.walk.run(this, from);
+    await finishStores(this.context);
     for (const drift of this.shared.values()) this.tally.add(drift);
-    return { ...this.tally.changes(this.walk.records), resumed: from !== undefined };
+    return { schema, ...this.tally.changes(this.walk.records), resumed: from !== undefined };
   }
 
   async batch(stage: Listed, items: readonly string[], at: Position, next: Position): Promise<void> {

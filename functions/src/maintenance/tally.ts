@@ -58,7 +58,7 @@ export class Tally {
     if (this.invalid.add(id).size <= INVALID_SAMPLES) this.samples.push(finding);
   }
 
-  changes(records: number): Changes {
+  changes(records: number): Omit<Changes, "schema"> {
     return { records, places: [...this.counts.values()], invalid: { count: this.invalid.size, samples: this.samples } };
   }
 

@@ -4,6 +4,7 @@ import { FireplacesError } from "../errors";
 import { LocalEngine, type LocalPorts } from "../runtime/local-engine";
 import { Audit, type Auditor, type Defect, type Look } from "./audit";
 import type { Finding, VerifyOptions } from "./reports";
+import { prepareStores } from "./schemas";
 import { actionOf, showTarget } from "./tally";
 
 const KINDS = { create: "missing", change: "stale", delete: "orphan" } as const;
@@ -19,8 +20,15 @@ export async function runVerify(rules: Rules, ports: LocalPorts, options: Verify
   }
   const findings: Finding[] = [];
   const { context } = new LocalEngine(rules, ports);
-  const suspects = new Suspects(context, patience * 1000, onFinding ?? ((finding) => findings.push(finding)));
-  await new Audit(context, options, suspects).run();
+  const report = onFinding ?? ((finding: Finding) => findings.push(finding));
+  const suspects = new Suspects(context, patience * 1000, report);
+  const audit = new Audit(context, options, suspects);
+  // What `sync` would add shows as missing and stale copies.
+  for (const { status, database, table = "", description } of await prepareStores(context, false)) {
+    if (status === "manual")
+      report({ kind: "invalid", database, path: table, code: "schema-mismatch", message: description });
+  }
+  await audit.run();
   await suspects.finish();
   return findings;
 }

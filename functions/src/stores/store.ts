@@ -79,6 +79,7 @@ export interface StoredRecord {
 export interface SchemaChange {
   /** `made`: done just now. `pending`: `sync` would do it. `manual`: needed, but `sync` never does it. */
   readonly status: "made" | "pending" | "manual";
+  readonly table?: string;
   /** One line, such as `Add the column "size" to the table "articles".` */
   readonly description: string;
   /** What does it, in the store's own language. */

@@ -1,7 +1,7 @@
 import { ConflictError } from "../../errors";
 import type { StoreContext } from "../database";
 import type { Cell, Change, Ledger, Operation, Page, Row, Snapshot, Store, StoredRecord } from "../store";
-import { sameCell } from "./cells";
+import { sameCell } from "../cells";
 import type { Document, DocumentClient } from "./document-client";
 import { Layout } from "./layout";
 import { decodeHead } from "./ledger-format";

@@ -7,7 +7,7 @@ import { fit } from "./fit";
 import { pathProblem } from "./names";
 import { checkRequestSize } from "./size";
 import { keysBelow, SortedPaths, sortKey } from "./sorted-paths";
-import { fieldOf, withField } from "./with-field";
+import { fieldOf, withField } from "../with-field";
 
 export type ChangeListener = (path: string, before: Document | undefined, after: Document | undefined) => void;
 

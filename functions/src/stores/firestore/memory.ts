@@ -10,7 +10,7 @@ import { idProblem } from "./names";
 import { matches, type Pattern } from "./pattern";
 import { present } from "./present";
 import { sdk } from "./sdk";
-import { isWithin } from "./with-field";
+import { isWithin } from "../with-field";
 
 export interface MemoryFirestoreOptions {
   /** Wraps every call that a store makes, so that a scheduler can stall it or fail it. Default: run at once. */

@@ -1,6 +1,6 @@
 import { isMap } from "../../values/value";
 import type { Cell, Row } from "../store";
-import { cellOf } from "./cells";
+import { cellOf } from "../cells";
 import type { Document, Write } from "./document-client";
 import { parseIndexText } from "./ledger-format";
 

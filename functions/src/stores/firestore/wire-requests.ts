@@ -1,7 +1,7 @@
 import type { ValueMap } from "../../values/value";
 import type { Precondition, Query, Write } from "./document-client";
 import { encodeFields, encodeTime, encodeValue } from "./wire-values";
-import { withField } from "./with-field";
+import { withField } from "../with-field";
 
 const NAME = { fieldPath: "__name__" };
 /** The id that sorts before all others. The SDK's `recursiveDelete` bounds a collection with it too. */

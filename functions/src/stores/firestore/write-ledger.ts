@@ -1,6 +1,6 @@
 import { RefusedError } from "../../errors";
 import type { Cell, Change } from "../store";
-import { cellOf } from "./cells";
+import { cellOf } from "../cells";
 import type { Write } from "./document-client";
 import { idOf, type Layout } from "./layout";
 import { encodeEntry, encodeHead, encodePage, type LedgerState, type PageState } from "./ledger-format";

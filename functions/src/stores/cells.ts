@@ -1,4 +1,4 @@
-import type { Amounts, Cell } from "../store";
+import type { Amounts, Cell } from "./store";
 
 /** A cell in its one spelling: no zero amounts, and no `amounts` if none is left. */
 export function cellOf(text: string, ...addends: (Amounts | undefined)[]): Cell {

@@ -1,8 +1,10 @@
-import { isMap, type Value, type ValueMap } from "../../values/value";
-import type { FieldWrite } from "./document-client";
+import { isMap, type Value, type ValueMap } from "../values/value";
 
 /** A copy of `map` with one field written as Firestore would: maps on the way are made, unless it is a removal. */
-export function withField(map: ValueMap, { field, value }: FieldWrite): ValueMap {
+export function withField(
+  map: ValueMap,
+  { field, value }: { field: readonly string[]; value: Value | undefined },
+): ValueMap {
   const [name, ...deeper] = field as [string, ...string[]];
   let next = value;
   if (deeper.length > 0) {

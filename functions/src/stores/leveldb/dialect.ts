@@ -1,0 +1,13 @@
+import { toJson } from "../../values/to-json";
+import type { Dialect } from "../database";
+import { encodePlainKey, plainKeyProblem } from "../plain-keys";
+
+export const levelDialect: Dialect = {
+  nested: false,
+  keepsCreationTime: false,
+  encodeKey: encodePlainKey,
+  keyProblem: plainKeyProblem,
+  depthProblem: (depth) => (depth > 0 ? undefined : "a path has at least one segment"),
+  targetProblem: () => undefined,
+  fit: (value) => toJson(value),
+};

@@ -1,0 +1,76 @@
+import type { Hold } from "../shared-client";
+import type { Level, LevelWrite } from "./level";
+
+const TEXT = { keyEncoding: "utf8", valueEncoding: "utf8" } as const;
+/** classic-level answers only once the batch is on the disk. */
+const DURABLE = { ...TEXT, sync: true };
+
+/** The end of each database's queue of updates, whichever store or config they come from. */
+const queues = new WeakMap<Level, Promise<unknown>>();
+
+/** Reads and writes within one update. A read sees the writes before it. */
+export interface Update {
+  /** Reads many keys at once, so that `get` need not wait for each. */
+  load(keys: readonly string[]): Promise<void>;
+  get(key: string): Promise<string | undefined>;
+  /** `undefined` removes. */
+  set(key: string, text: string | undefined): void;
+}
+
+/** A database as sorted text keys with text values, and atomic updates. */
+export class Keyspace {
+  constructor(private readonly hold: Hold<Level>) {}
+
+  async get(keys: readonly string[]): Promise<(string | undefined)[]> {
+    return (await (await this.hold.get()).getMany([...keys], TEXT)) as (string | undefined)[];
+  }
+
+  /** The first `limit` pairs, of one moment, whose key starts with `prefix` and is greater than `after`. */
+  async range(prefix: string, after: string, limit: number): Promise<[key: string, text: string][]> {
+    const level = await this.hold.get();
+    // A prefix ends in an ASCII character, so the next one bounds it. `gte` would override `gt`.
+    const lt = prefix.slice(0, -1) + String.fromCharCode(prefix.charCodeAt(prefix.length - 1) + 1);
+    const from = after >= prefix ? { gt: after } : { gte: prefix };
+    return (await level.iterator({ ...TEXT, ...from, lt, limit }).all()) as [string, string][];
+  }
+
+  /** Runs `work` while no other update runs, then writes what it set as one durable batch. If it throws, nothing is written. */
+  async update<Result>(work: (update: Update) => Result | Promise<Result>): Promise<Result> {
+    const level = await this.hold.get();
+    const done = (queues.get(level) ?? Promise.resolve()).then(() => runUpdate(level, work));
+    queues.set(
+      level,
+      done.catch(() => undefined),
+    );
+    return done;
+  }
+
+  close(): Promise<void> {
+    return this.hold.release();
+  }
+}
+
+/** Resolves once the updates that were begun have ended. */
+export async function drained(level: Level): Promise<void> {
+  await queues.get(level);
+}
+
+async function runUpdate<Result>(level: Level, work: (update: Update) => Result | Promise<Result>): Promise<Result> {
+  const known = new Map<string, string | undefined>();
+  const writes = new Map<string, LevelWrite>();
+  const load = async (keys: readonly string[]): Promise<void> => {
+    const wanted = [...new Set(keys)].filter((key) => !known.has(key));
+    const texts = wanted.length > 0 ? await level.getMany(wanted, TEXT) : [];
+    for (const [at, key] of wanted.entries()) if (!known.has(key)) known.set(key, texts[at] as string | undefined);
+  };
+  const result = await work({
+    load,
+    get: (key) => load([key]).then(() => known.get(key)),
+    set(key, value) {
+      known.set(key, value);
+      writes.set(key, value === undefined ? { type: "del", key } : { type: "put", key, value });
+    },
+  });
+  if (writes.size > 0) await level.batch([...writes.values()], DURABLE);
+  return result;
+}

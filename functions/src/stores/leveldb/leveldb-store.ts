@@ -1,0 +1,175 @@
+import { randomBytes } from "node:crypto";
+import { ConflictError, RefusedError } from "../../errors";
+import { isMap, type Value } from "../../values/value";
+import { cellOf, sameCell } from "../cells";
+import type { StoreContext } from "../database";
+import type { Cell, Change, Ledger, Operation, Page, Row, Snapshot, Store, StoredRecord, Target } from "../store";
+import { withField } from "../with-field";
+import { IndexKeys, recordKey, RECORDS } from "./key-layout";
+import type { Keyspace, Update } from "./keyspace";
+
+type StoredLedger = [record: string, version: string, entries: [string, Cell][]];
+
+/** Only one process has a LevelDB open, so a queue of updates is all that it takes to guard a ledger. */
+export class LevelStore implements Store {
+  readonly guarded = true;
+  readonly limits = { writes: 2000, bytes: 8_000_000 };
+  private readonly keys: IndexKeys;
+
+  constructor(
+    private readonly keyspace: Keyspace,
+    context: StoreContext,
+  ) {
+    this.keys = new IndexKeys(context);
+  }
+
+  async read(paths: readonly string[]): Promise<(Snapshot | undefined)[]> {
+    const texts = await this.keyspace.get(paths.map(recordKey));
+    return texts.map((text) => (text === undefined ? undefined : snapshotOf(text)));
+  }
+
+  async readLedgers(records: readonly string[]): Promise<Ledger[]> {
+    const texts = await this.keyspace.get(records.map((record) => this.keys.ledger(record)));
+    return records.map((record, at) => ledgerOf(texts[at], record));
+  }
+
+  async readRows(shelf: string, range: { prefix?: string; after?: string; limit: number }): Promise<Row[]> {
+    const start = this.keys.row(shelf, "");
+    const pairs = await this.keyspace.range(start + (range.prefix ?? ""), start + (range.after ?? ""), range.limit);
+    return pairs.map(([key, text]) => ({ key: key.slice(start.length), ...(JSON.parse(text) as Cell) }));
+  }
+
+  commit(changes: readonly Change[]): Promise<unknown[]> {
+    return this.keyspace.update(async (update) => {
+      await update.load(changes.map(({ record }) => this.keys.ledger(record)));
+      const versions: unknown[] = [];
+      for (const { record, version, operations } of changes) {
+        const ledger = ledgerOf(await update.get(this.keys.ledger(record)), record);
+        if (ledger.version !== version) throw new ConflictError();
+        for (const operation of operations) await this.apply(update, ledger.entries, operation);
+        versions.push(this.save(update, ledger));
+      }
+      return versions;
+    });
+  }
+
+  swapEntry(record: string, key: string, expected: Cell | undefined, next: Cell | undefined): Promise<boolean> {
+    return this.keyspace.update(async (update) => {
+      const ledger = ledgerOf(await update.get(this.keys.ledger(record)), record);
+      if (!sameCell(ledger.entries.get(key), expected)) return false;
+      if (next) ledger.entries.set(key, cellOf(next.text, next.amounts));
+      else ledger.entries.delete(key);
+      this.save(update, ledger);
+      return true;
+    });
+  }
+
+  removeRowIf(shelf: string, expected: Row): Promise<boolean> {
+    return this.removeWhere(this.keys.row(shelf, expected.key), (text) => sameCell(JSON.parse(text) as Cell, expected));
+  }
+
+  removeIf(path: string, snapshot: Snapshot): Promise<boolean> {
+    return this.removeWhere(recordKey(path), (text) => text === snapshot.version);
+  }
+
+  replaceIf(
+    path: string,
+    snapshot: Snapshot | undefined,
+    value: Value | undefined,
+    rows: readonly Operation[],
+  ): Promise<boolean> {
+    return this.keyspace.update(async (update) => {
+      if ((await update.get(recordKey(path))) !== snapshot?.version) return false;
+      await writeCopy(update, { path }, value);
+      for (const row of rows) await this.apply(update, new Map(), row);
+      return true;
+    });
+  }
+
+  async scan(
+    pattern: readonly (string | null)[],
+    after: string | undefined,
+    limit: number,
+  ): Promise<Page<StoredRecord>> {
+    const fixed = pattern.slice(0, pattern.includes(null) ? pattern.indexOf(null) : -1);
+    const prefix = recordKey(fixed.map((key) => `${key}/`).join(""));
+    const pairs = await this.keyspace.range(prefix, recordKey(after ?? ""), limit);
+    const found = pairs.map(([key, text]) => ({ path: key.slice(RECORDS.length), text }));
+    return {
+      items: found
+        .filter(({ path }) => fits(pattern, path))
+        .map(({ path, text }) => ({ path, snapshot: snapshotOf(text) })),
+      next: found.length < limit ? undefined : found.at(-1)?.path,
+    };
+  }
+
+  async scanLedgers(after: string | undefined, limit: number): Promise<Page<Ledger>> {
+    const pairs = await this.keyspace.range(this.keys.ledgers, after ?? "", limit);
+    return {
+      items: pairs.map(([, text]) => ledgerOf(text)),
+      next: pairs.length < limit ? undefined : pairs.at(-1)?.[0],
+    };
+  }
+
+  close(): Promise<void> {
+    return this.keyspace.close();
+  }
+
+  private async apply(update: Update, entries: Map<string, Cell>, operation: Operation): Promise<void> {
+    if (operation.type === "copy") return writeCopy(update, operation.target, operation.value);
+    const { key, cell } = operation;
+    if (operation.type === "entry") {
+      if (cell) entries.set(key, cellOf(cell.text, entries.get(key)?.amounts, cell.amounts));
+      else entries.delete(key);
+      return;
+    }
+    const row = this.keys.row(operation.shelf, key);
+    if (!cell) return update.set(row, undefined);
+    const earlier = JSON.parse((await update.get(row)) ?? "{}") as Partial<Cell>;
+    update.set(row, JSON.stringify(cellOf(cell.text, earlier.amounts, cell.amounts)));
+  }
+
+  /** Gives the ledger's new version. */
+  private save(update: Update, { record, entries }: Ledger): string | undefined {
+    const version = entries.size > 0 ? randomBytes(12).toString("base64url") : undefined;
+    update.set(
+      this.keys.ledger(record),
+      version && JSON.stringify([record, version, [...entries]] satisfies StoredLedger),
+    );
+    return version;
+  }
+
+  private removeWhere(key: string, isUnchanged: (text: string) => boolean): Promise<boolean> {
+    return this.keyspace.update(async (update) => {
+      const text = await update.get(key);
+      if (text === undefined || !isUnchanged(text)) return false;
+      update.set(key, undefined);
+      return true;
+    });
+  }
+}
+
+async function writeCopy(update: Update, { path, field }: Target, value: Value | undefined): Promise<void> {
+  const key = recordKey(path);
+  if (!field?.length) return update.set(key, value === undefined ? value : JSON.stringify(value));
+  const text = await update.get(key);
+  if (text === undefined) throw new ConflictError();
+  const host = JSON.parse(text) as Value;
+  if (!isMap(host)) throw new RefusedError("its host is not a map, so it cannot have a field");
+  update.set(key, JSON.stringify(withField(host, { field, value })));
+}
+
+function snapshotOf(text: string): Snapshot {
+  return { value: JSON.parse(text), version: text };
+}
+
+function ledgerOf(text: string | undefined, name = ""): Ledger & { entries: Map<string, Cell> } {
+  if (text === undefined) return { record: name, entries: new Map() };
+  const [record, version, entries] = JSON.parse(text) as StoredLedger;
+  return { record, version, entries: new Map(entries) };
+}
+
+function fits(pattern: readonly (string | null)[], path: string): boolean {
+  const keys = path.split("/");
+  return keys.length === pattern.length && pattern.every((key, at) => key === null || key === keys[at]);
+}

@@ -1,0 +1,66 @@
+import { resolve } from "node:path";
+import { FireplacesError } from "../../errors";
+import type { Database } from "../database";
+import { SharedClient } from "../shared-client";
+import { levelDialect } from "./dialect";
+import { drained, Keyspace } from "./keyspace";
+import { classicLevel, isLevel, type Level, opened } from "./level";
+import { LevelStore } from "./leveldb-store";
+
+type Where = string | Level | (() => Level | Promise<Level>);
+
+export interface LevelDatabase extends Database {
+  readonly kind: "leveldb";
+  /** @internal Its keys, to write a record (at `recordKey`) in one batch with keys of one's own. Close it after use. */
+  keyspace(): Keyspace;
+}
+
+/** A folder can be opened only once, so every config of the process shares what it names. */
+const byFolder = new Map<string, LevelDatabase>();
+const byObject = new WeakMap<object, LevelDatabase>();
+let count = 0;
+
+/**
+ * Names a LevelDB, which is opened on first use.
+ * @param where A folder, for classic-level; a function that makes any abstract-level database; or such a database,
+ * which is then never closed from here.
+ */
+export function leveldb(where: Where = ".fireplaces/leveldb"): LevelDatabase {
+  if (typeof where === "string" && where !== "") {
+    const folder = resolve(where);
+    const database = byFolder.get(folder) ?? create(folder, () => classicLevel(folder), true);
+    byFolder.set(folder, database);
+    return database;
+  }
+  if (typeof where !== "function" && !isLevel(where)) {
+    const expected = 'a folder such as "./data", an abstract-level database, or a function that returns one';
+    throw new FireplacesError("bad-option", `leveldb(): give ${expected}.`);
+  }
+  const own = typeof where === "function";
+  const database = byObject.get(where) ?? create(`#${++count}`, own ? where : () => where, own);
+  byObject.set(where, database);
+  return database;
+}
+
+function create(identity: string, make: () => Level | Promise<Level>, own: boolean): LevelDatabase {
+  const client = new SharedClient(
+    async () => opened(await make()),
+    async (level) => {
+      await drained(level);
+      if (own) await level.close();
+    },
+  );
+  const keyspace = (): Keyspace => new Keyspace(client.hold());
+  return {
+    kind: "leveldb",
+    identity,
+    dialect: levelDialect,
+    refuses: {
+      triggers:
+        "LevelDB needs a lasting disk, and a function's is lost with its instance. " +
+        "Leave it out of the config that you deploy, and fill it with `fireplaces sync`",
+    },
+    keyspace,
+    open: (context) => new LevelStore(keyspace(), context),
+  };
+}

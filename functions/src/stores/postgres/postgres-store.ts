@@ -1,0 +1,203 @@
+import { ConflictError, FireplacesError, RefusedError } from "../../errors";
+import type { Value } from "../../values/value";
+import { sameCell } from "../cells";
+import type { StoreContext } from "../database";
+import { indexKey } from "../index-key";
+import type { Hold } from "../shared-client";
+import type { Cell, Change, Ledger, Operation, Page, Row, SchemaChange, Snapshot, Store, StoredRecord } from "../store";
+import { describeTables, type Run } from "./catalog";
+import { copyOf, deleteCopies, selectCopies, typeCheck, upsertCopies } from "./copy-sql";
+import { dropEmpty } from "./drop-empty";
+import { isSchemaMissing } from "./faults";
+import { LEDGER_COLUMNS, ledgerOf, ledgerSql, ledgerWrite } from "./ledger-writes";
+import { type IndexTables, indexTables, quote } from "./names";
+import { Parameters } from "./parameters";
+import type { BoundedPool, TextRow } from "./pool";
+import { prepare } from "./prepare";
+import { ROW_COLUMNS, rowOf, shelfSql, storedCell } from "./shelf-writes";
+import { splitPath, type SqlTable } from "./sql-tables";
+
+const SWAP_TRIES = 50;
+
+/**
+ * A commit is one statement, so no transaction stays open while a function's instance is frozen, and a connection
+ * pooler may stand in between.
+ */
+export class PostgresStore implements Store {
+  readonly guarded = true;
+  readonly limits = { writes: 1000, bytes: 4_000_000 };
+  private readonly index: IndexTables;
+  private readonly scope: string;
+  /** Whether a missing table or column reads as empty. */
+  private lenient = false;
+  private readonly run: Run = async (statement) => (await this.pool.get()).run(statement);
+
+  constructor(
+    private readonly pool: Hold<BoundedPool>,
+    private readonly tables: ReadonlyMap<string, SqlTable>,
+    { index, scope = "" }: StoreContext,
+  ) {
+    this.index = indexTables(index);
+    this.scope = scope;
+  }
+
+  async read(paths: readonly string[]): Promise<(Snapshot | undefined)[]> {
+    const wanted = byTable(paths.map((path) => [path, undefined]));
+    const found = await Promise.all(
+      wanted.map(([table, rows]) => this.select(table, "WHERE t.id = ANY($1::text[])", [rows.map(([id]) => id)])),
+    );
+    const snapshots = new Map(found.flat().map(({ path, snapshot }) => [path, snapshot]));
+    return paths.map((path) => snapshots.get(path));
+  }
+
+  async readLedgers(records: readonly string[]): Promise<Ledger[]> {
+    if (records.length === 0) return [];
+    const ids = records.map((record) => this.idOf(record));
+    const text = `SELECT ${LEDGER_COLUMNS} FROM ${quote(this.index.ledgers)} WHERE id = ANY($1::text[])`;
+    const ledgers = new Map((await this.readIndex(text, [ids])).map((row) => [row[0], ledgerOf(row)]));
+    return records.map((record, at) => ledgers.get(ids[at]) ?? { record, entries: new Map() });
+  }
+
+  async readRows(shelf: string, range: { prefix?: string; after?: string; limit: number }): Promise<Row[]> {
+    const { prefix = "", after = "", limit } = range;
+    const text = `SELECT ${ROW_COLUMNS} FROM ${quote(this.index.shelves)}
+      WHERE shelf = $1 AND key >= $2 AND key < $3 AND key > $4 ORDER BY key LIMIT $5`;
+    return (await this.readIndex(text, [this.idOf(shelf), prefix, `${prefix}\x7f`, after, limit])).map(rowOf);
+  }
+
+  async commit(changes: readonly Change[]): Promise<unknown[]> {
+    if (changes.length === 0) return [];
+    const parameters = new Parameters();
+    const operations = changes.flatMap((change) => change.operations);
+    const ledgers = changes.map((change) => ledgerWrite(this.idOf(change.record), change));
+    const guard = ledgerSql(quote(this.index.ledgers), ledgers, parameters);
+    const copies = await this.copySql(operations, parameters);
+    const rows = shelfSql(quote(this.index.shelves), operations, (shelf) => this.idOf(shelf), parameters);
+    const parts = [...guard.parts, ...[...copies.writes, ...rows].map((write, at) => `write_${at} AS (${write})`)];
+    // The checks run first, and lock the ledgers; the writes that nothing selects from run after them.
+    const checks = [guard.check, ...copies.checks].map((check) => `${check}::integer`).join(", ");
+    const text = `${parts.length > 0 ? `WITH ${parts.join(",\n")}\n` : ""}SELECT ${checks}`;
+    await this.run({ text, values: parameters.values, writes: true });
+    return ledgers.map(({ after }) => after);
+  }
+
+  async swapEntry(record: string, key: string, expected: Cell | undefined, next: Cell | undefined): Promise<boolean> {
+    const operations = [undefined, next].map((cell): Operation => ({ type: "entry", key, cell }));
+    for (let tries = 0; tries < SWAP_TRIES; tries++) {
+      const [{ entries, version }] = (await this.readLedgers([record])) as [Ledger];
+      if (!sameCell(entries.get(key), expected)) return false;
+      try {
+        await this.commit([{ record, version, operations }]);
+        return true;
+      } catch (error) {
+        if (!(error instanceof ConflictError)) throw error;
+      }
+    }
+    throw new FireplacesError("unsettled", "The record's index kept changing.");
+  }
+
+  async removeRowIf(shelf: string, expected: Row): Promise<boolean> {
+    const text = `DELETE FROM ${quote(this.index.shelves)}
+      WHERE shelf = $1 AND key = $2 AND text = $3 AND amounts = $4::jsonb RETURNING key`;
+    const values = [this.idOf(shelf), expected.key, ...storedCell(expected)];
+    return (await this.run({ text, values, writes: true })).length > 0;
+  }
+
+  removeIf(): Promise<boolean> {
+    return Promise.reject(new RefusedError("PostgreSQL holds no source records."));
+  }
+
+  async scan(
+    [table]: readonly (string | null)[],
+    after: string | undefined,
+    limit: number,
+  ): Promise<Page<StoredRecord>> {
+    const items = await this.select(table ?? "", "WHERE t.id > $1 ORDER BY t.id LIMIT $2", [after ?? "", limit]);
+    return { items, next: items.length < limit ? undefined : splitPath(items.at(-1)?.path ?? "").id };
+  }
+
+  async scanLedgers(after: string | undefined, limit: number): Promise<Page<Ledger>> {
+    const text = `SELECT ${LEDGER_COLUMNS} FROM ${quote(this.index.ledgers)} WHERE id > $1 AND id < $2 ORDER BY id LIMIT $3`;
+    const rows = await this.readIndex(text, [after ?? `${this.scope}:`, `${this.scope};`, limit]);
+    return { items: rows.map(ledgerOf), next: rows.length < limit ? undefined : (rows.at(-1)?.[0] as string) };
+  }
+
+  prepare({ apply }: { apply: boolean }): Promise<SchemaChange[]> {
+    this.lenient = !apply;
+    return prepare(this.run, this.index, [...this.tables.values()], apply);
+  }
+
+  dropEmpty(): Promise<void> {
+    return dropEmpty(this.run, [...this.tables.keys(), this.index.ledgers, this.index.shelves]);
+  }
+
+  close(): Promise<void> {
+    return this.pool.release();
+  }
+
+  private idOf(name: string): string {
+    return `${this.scope}:${indexKey(name)}`;
+  }
+
+  private async readIndex(text: string, values: unknown[]): Promise<TextRow[]> {
+    try {
+      return await this.run({ text, values });
+    } catch (error) {
+      if (this.lenient && isSchemaMissing(error)) return [];
+      throw error;
+    }
+  }
+
+  /** Of a table that the config no longer has, only the ids are read, and it may have been dropped. */
+  private async select(name: string, clause: string, values: unknown[]): Promise<StoredRecord[]> {
+    const query = async (table: SqlTable): Promise<StoredRecord[]> => {
+      const rows = await this.run({ text: `${selectCopies(table)} ${clause}`, values });
+      return rows.map((row) => ({ path: `${name}/${row[0]}`, snapshot: { value: copyOf(table, row) } }));
+    };
+    const table = this.tables.get(name) ?? { name, columns: [], bare: false, copiesId: false };
+    try {
+      return await query(table);
+    } catch (error) {
+      if (!isSchemaMissing(error) || (this.tables.has(name) && !this.lenient)) throw error;
+      const actual = (await describeTables(this.run, [name])).get(name);
+      return actual ? query({ ...table, columns: table.columns.filter((column) => actual.has(column.name)) }) : [];
+    }
+  }
+
+  private async copySql(
+    operations: readonly Operation[],
+    parameters: Parameters,
+  ): Promise<{ writes: string[]; checks: string[] }> {
+    const copies = byTable(
+      operations.filter((write) => write.type === "copy").map(({ target, value }) => [target.path, value]),
+    );
+    const former = await describeTables(
+      this.run,
+      copies.map(([name]) => name).filter((name) => !this.tables.has(name)),
+    );
+    const sql = { writes: [] as string[], checks: [] as string[] };
+    for (const [name, rows] of copies) {
+      const table = this.tables.get(name);
+      const kept = rows.filter((row): row is [string, Value] => row[1] !== undefined);
+      const gone = rows.filter(([, value]) => value === undefined).map(([id]) => id);
+      if (gone.length > 0 && (table ?? former.has(name))) sql.writes.push(deleteCopies(name, gone, parameters));
+      if (kept.length === 0) continue;
+      if (!table) throw new RefusedError(`no place has columns for the table "${name}"`);
+      sql.writes.push(upsertCopies(table, kept, parameters));
+      sql.checks.push(typeCheck(table));
+    }
+    return sql;
+  }
+}
+
+/** The last item for each row. The tables are sorted, so that every commit takes its locks in one order. */
+function byTable<Item>(
+  items: readonly (readonly [path: string, Item])[],
+): [table: string, rows: [id: string, Item][]][] {
+  const tables = new Map<string, Map<string, Item>>();
+  for (const [path, item] of items) {
+    const { table, id } = splitPath(path);
+    tables.set(table, (tables.get(table) ?? new Map<string, Item>()).set(id, item));
+  }
+  return [...tables.keys()].sort().map((table) => [table, [...(tables.get(table) ?? [])]]);
+}

@@ -1,0 +1,63 @@
+import { FireplacesError } from "../../errors";
+import { isMap } from "../../values/value";
+import type { Database } from "../database";
+import { SharedClient } from "../shared-client";
+import { postgresDialect } from "./dialect";
+import { BoundedPool, type PostgresPool } from "./pool";
+import { PostgresStore } from "./postgres-store";
+import { type SqlTable, sqlTables } from "./sql-tables";
+
+export interface PostgresOptions {
+  /** The most connections that one process uses. Default: 4. */
+  readonly connections?: number;
+}
+
+const NO_EVENTS = "PostgreSQL raises no events, so its changes would go unnoticed. Name another database";
+
+/** Two functions may lead to one server, but only the same function is known to. */
+const identities = new WeakMap<object, string>();
+let count = 0;
+
+/**
+ * Names a PostgreSQL database. A place's path in it is `table/id`, or `schema.table/id`.
+ * @param createPool Called on first use, as in `() => new Pool()`. The pool is ended when a command finishes.
+ */
+export function postgres(
+  createPool: () => PostgresPool | Promise<PostgresPool>,
+  options: PostgresOptions = {},
+): Database {
+  if (typeof createPool !== "function") {
+    throw invalid(
+      "give a function that makes the pool, as in postgres(() => new Pool()), so that it connects on first use.",
+    );
+  }
+  const connections = connectionsOf(options);
+  const identity = identities.get(createPool) ?? `#${++count}`;
+  identities.set(createPool, identity);
+  const pool = new SharedClient(
+    async () => new BoundedPool(await createPool(), connections),
+    (bounded) => bounded.end(),
+  );
+  const boundTo = (tables: ReadonlyMap<string, SqlTable>): Database => ({
+    kind: "postgres",
+    identity,
+    dialect: postgresDialect(tables),
+    refuses: { source: NO_EVENTS, lookup: NO_EVENTS },
+    bind: (binding) => boundTo(sqlTables(binding)),
+    open: (context) => new PostgresStore(pool.hold(), tables, context),
+  });
+  return boundTo(new Map());
+}
+
+function connectionsOf(options: unknown): number {
+  if (!isMap(options)) throw invalid("the options must be an object, such as { connections: 2 }.");
+  const { connections = 4, ...others } = options;
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined) throw invalid(`unknown option ${JSON.stringify(unknown)}. Did you mean "connections"?`);
+  if (typeof connections === "number" && Number.isInteger(connections) && connections > 0) return connections;
+  throw invalid('"connections" must be a whole number, 1 or more.');
+}
+
+function invalid(reason: string): FireplacesError {
+  return new FireplacesError("bad-option", `postgres(): ${reason}`);
+}

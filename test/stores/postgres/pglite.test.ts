@@ -1,0 +1,30 @@
+import { PGlite } from "@electric-sql/pglite";
+import { postgis } from "@electric-sql/pglite-postgis";
+import { PGLiteSocketServer } from "@electric-sql/pglite-socket";
+import { columnsSuite } from "./columns-suite";
+import { conformanceSuite } from "./conformance-suite";
+import { usePostgres } from "./fixture";
+import { maintenanceSuite } from "./maintenance-suite";
+import { triggersSuite } from "./triggers-suite";
+
+// PGlite has one session, so the store gets one connection. test/servers runs the same suites with real concurrency.
+describe("PostgreSQL: PGlite behind pg", () => {
+  let db, socket;
+  before(async function () {
+    this.timeout(180_000);
+    db = await PGlite.create({ extensions: { postgis } });
+    socket = new PGLiteSocketServer({ db, host: "127.0.0.1", port: 0, maxConnections: 10 });
+    await socket.start();
+  });
+  const server = () => ({ url: `postgres://postgres@${socket.getServerConn()}/postgres`, connections: 1 });
+  const t = usePostgres(server);
+  after(async () => {
+    await socket.stop();
+    await db.close();
+  });
+
+  conformanceSuite(t);
+  columnsSuite(t);
+  maintenanceSuite(t);
+  triggersSuite(t, server);
+});
