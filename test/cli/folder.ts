@@ -12,7 +12,7 @@ let base: string | undefined;
 /** A scratch folder with the checkout's node_modules, and the package compiled without types, which takes a moment. */
 function scratch(): string {
   if (base) return base;
-  const made = (base = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "fireplaces-cli-"))));
+  const made = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), "fireplaces-cli-")));
   process.on("exit", () => fs.rmSync(made, { recursive: true, force: true }));
   fs.symlinkSync(join(root, "node_modules"), join(made, "node_modules"));
   const source = join(root, "functions/src");
@@ -20,7 +20,7 @@ function scratch(): string {
   const entryPoints = files.map((name) => join(source, name));
   buildSync({ entryPoints, outdir: join(made, "package/dist"), format: "cjs", platform: "node" });
   fs.cpSync(join(root, "package.json"), join(made, "package/package.json"));
-  return made;
+  return (base = made);
 }
 
 export const packageFolder = () => join(scratch(), "package");

@@ -108,6 +108,17 @@ describe("fireplaces init", () => {
     assert.match(firebase.functions[1].predeploy[0], /run build:denormalize$/);
   });
 
+  it("follows npm init in a package of ES modules, with a test that passes and a bundle", async () => {
+    const scripts = { test: 'echo "Error: no test specified" && exit 1' };
+    const app = folder({ "package.json": { type: "module", main: "index.js", scripts } });
+    assert.equal((await app.json(["init"])).language, "ts");
+    app.link();
+    assert.match((await exec("npm", ["test"], { cwd: app.dir })).stdout, /pass 1/);
+    assert.equal((await app.run(["build"])).code, 0);
+    const loaded = await exec(process.execPath, ["-p", 'typeof require("./functions").denormalize'], { cwd: app.dir });
+    assert.equal(loaded.stdout, "object\n");
+  });
+
   it("builds on a config that is there already", async () => {
     const app = folder({ "denormalize.config.js": configOf(POSTS) });
     assert.equal((await app.run(["init"])).code, 0);

@@ -4,7 +4,7 @@ import { FireplacesError } from "../../errors";
 import * as maintenance from "../../maintenance/commands";
 import { type Command, EXIT } from "../command";
 import type { Output } from "../output";
-import { countLines, invalidLines, sampleLines, total } from "../scan/change-lines";
+import { countLines, invalidLines, sampleLines, schemaLines, total } from "../scan/change-lines";
 import { CheckpointFile } from "../scan/checkpoint-file";
 import { Scan, SCAN_OPTIONS, type ScanFlags } from "../scan/scan";
 import { count } from "../text";
@@ -40,7 +40,7 @@ export const sync: Command<ScanFlags & { readonly yes?: boolean; readonly restar
     file.remove();
     for (const { place } of result.places) scan.selected.found(place);
 
-    output.lines([...countLines(result), ...invalidLines(result)]);
+    output.lines([...schemaLines(result), ...countLines(result), ...invalidLines(result)]);
     const [create, change] = [total(result, "create"), total(result, "change")].map((n) => n.toLocaleString("en-US"));
     const did = `Created ${create}, changed ${change} and deleted ${count(total(result, "delete"), "copy", "copies")}`;
     const failed = result.invalid.count > 0;

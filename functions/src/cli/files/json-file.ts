@@ -43,8 +43,12 @@ export class JsonFile {
     if (parent !== undefined && keys.at(-1) !== -1 && !isObject(parent)) {
       throw this.error(`"${keys.slice(0, -1).join(".")}" must be an object.`);
     }
-    this.apply(jsonc.modify(this.text, keys, value, { formattingOptions: this.formatting() }));
+    this.set(keys, value);
     return true;
+  }
+
+  set(keys: jsonc.JSONPath, value: unknown): void {
+    this.apply(jsonc.modify(this.text, keys, value, { formattingOptions: this.formatting() }));
   }
 
   /** Turns a value into an array that holds it. */

@@ -10,6 +10,8 @@ import { type Starter, starterConfig, starterEntry, starterTest } from "./starte
 const SDKS = { "firebase-admin": "^13.10.0", "firebase-functions": "^7.4.0" };
 const TYPESCRIPT_TOOLS = { "@types/node": "^22.0.0", tsx: "^4.23.0", typescript: "~6.0.3" };
 const INDEX = "_denormalize";
+/** What `npm init` writes for want of a test. */
+const PLACEHOLDER = 'echo "Error: no test specified" && exit 1';
 
 export interface SetUp {
   readonly files: readonly ScaffoldFile[];
@@ -80,6 +82,7 @@ export function setUp(project: ExistingProject, starter: Starter, projectId: str
 
 /** Gives the name of a script that runs `command`, which is `name` if that is free. */
 function addScript({ manifest }: ExistingProject, name: string, command: string): string {
+  if (manifest.get("scripts", name) === PLACEHOLDER) manifest.set(["scripts", name], command);
   const existing = Object.entries(manifest.get("scripts") ?? {}).find(([, text]) => text === command);
   for (let attempt = 0; !existing; attempt++) {
     const free = [name, `${name}:${CODEBASE}`][attempt] ?? `${name}:${CODEBASE}${attempt}`;

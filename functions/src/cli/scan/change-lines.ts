@@ -7,6 +7,15 @@ export function total({ places }: Changes, action: "create" | "change" | "delete
   return places.reduce((sum, place) => sum + place[action], 0);
 }
 
+export function schemaLines({ schema }: Changes): string[] {
+  const labels = { made: "done", pending: "to do", manual: "by hand" };
+  const lines = schema.flatMap(({ status, database, description, statement }) => [
+    `  ${labels[status].padEnd(7)}  ${database}: ${description}`,
+    ...(status === "manual" && statement ? statement.split("\n").map((line) => `           ${line}`) : []),
+  ]);
+  return lines.length > 0 ? ["Tables:", ...lines, ""] : [];
+}
+
 export function countLines({ places }: Changes): string[] {
   if (places.length === 0) return [];
   const rows = places.map((row) => [row.place, row.database, row.create, row.change, row.delete]);
