@@ -17,5 +17,7 @@ export type {
   SyncResult,
   VerifyOptions,
 } from "./maintenance/reports";
+export { createDenormalizer } from "./runtime/create-denormalizer";
+export type { Denormalizer, DenormalizerOptions, ReconcileOptions } from "./runtime/create-denormalizer";
 export { firestore } from "./stores/firestore/firestore";
 export { realtime } from "./stores/realtime/realtime";

@@ -1,4 +1,4 @@
-import type { Database, PlaceUse, TemplateUse } from "../stores/database";
+import type { Binding, Database, PlaceUse, TemplateUse } from "../stores/database";
 import { clause } from "./check-path";
 import type { PlaceDraft } from "./drafts";
 import type { Slot } from "./rules";
@@ -8,7 +8,8 @@ import type { Template } from "./template";
 export function bindDatabases(
   databases: ReadonlyMap<string, Database>,
   places: readonly PlaceDraft[],
-  index: string,
+  retired: readonly PlaceDraft[],
+  shared: Pick<Binding, "index" | "sourceDatabases" | "notices">,
 ): Map<string, Database> {
   const bind = (name: string, database: Database): Database => {
     if (!database.bind) return database;
@@ -17,7 +18,9 @@ export function bindDatabases(
     const sites = new Map(sound.map((place) => [useOf(place), place.site]));
     return database.bind({
       places: [...sites.keys()],
-      index,
+      retired: retired.filter(({ rule }) => rule.database === name).map(useOf),
+      name,
+      ...shared,
       refuse: (place, reason) =>
         sites.get(place)?.report("unsupported-place", `The database "${name}" cannot keep it: ${clause(reason)}.`),
     });
@@ -25,9 +28,10 @@ export function bindDatabases(
   return new Map([...databases].map(([name, database]) => [name, bind(name, database)]));
 }
 
-function useOf({ rule, source, untyped }: PlaceDraft): PlaceUse {
+function useOf({ rule, source, untyped, series }: PlaceDraft): PlaceUse {
   return {
     id: rule.id,
+    ...(rule.version !== undefined && { version: { number: rule.version, series } }),
     operation: rule.operation,
     path: templateUse(rule.path),
     field: rule.field && templateUse(rule.field),
@@ -52,7 +56,8 @@ function templateUse(template: Template<Slot>): TemplateUse {
   return template.map((segment) =>
     segment.map((part) => {
       if (typeof part === "string") return part;
-      return { name: part.name, wildcard: part.expression.from === "wildcard" ? part.expression.name : undefined };
+      const wildcard = part.expression.from === "wildcard" ? part.expression.name : undefined;
+      return { name: part.name, wildcard, ...(part.verbatim && { verbatim: true }) };
     }),
   );
 }

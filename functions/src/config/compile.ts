@@ -5,30 +5,35 @@ import { ConfigError } from "./config-error";
 import { checkCycles } from "./cycles";
 import { Databases } from "./databases";
 import type { SourceDraft } from "./drafts";
+import { findVersions, UNVERSIONED } from "./find-versions";
 import { readFunctionOptions } from "./function-options";
 import { hostedFields } from "./hosted-fields";
 import { checkIndexOverlaps, checkOverlaps } from "./overlaps";
 import { parseTemplate } from "./parse-template";
-import { readShape } from "./read-shape";
+import { isObject, readShape } from "./read-shape";
 import type { HostedField, Rules, SourceRule } from "./rules";
 import { CONFIG, HOOKS } from "./shapes";
 import { Site } from "./site";
 import { isConstant, literal } from "./template";
+import { checkVersionedHost } from "./versioned-hosts";
 import { watchesOf } from "./watches";
 
 const compiled = new WeakMap<object, Rules>();
+/** By a config's `sources`, so that a config made by spreading another finds the same versions file. */
+const folders = new WeakMap<object, string>();
 
 /**
  * Checks a config and gives its rules. A config object is compiled once; later changes to it are not seen.
+ * @param folder Where the config lies, and so its versions file. Default: the current folder
  * @throws ConfigError with every mistake
  */
-export function compile(config: unknown): Rules {
+export function compile(config: unknown, folder?: string): Rules {
   let rules = compiled.get(config as object);
-  if (!rules) compiled.set(config as object, (rules = build(config)));
+  if (!rules) compiled.set(config as object, (rules = build(config, folder)));
   return rules;
 }
 
-function build(input: unknown): Rules {
+function build(input: unknown, given: string | undefined): Rules {
   const site = new Site([]);
   const config = readShape(CONFIG, input, site);
   const databases = new Databases(config.databases, config.broken.has("databases"), site.at("databases"));
@@ -36,20 +41,38 @@ function build(input: unknown): Rules {
   const { beforeWrite, afterWrite, onInvalid, onError } = readShape(HOOKS, config.hooks ?? {}, site.at("hooks"));
   const functions = readFunctionOptions(config.functions, site.at("functions"));
 
-  const drafts = Object.entries(config.sources ?? {})
-    .map(([name, source]) => compileSource(name, source, databases, site.at("sources").at(name)))
+  const declared = config.sources ?? {};
+  if (given !== undefined) folders.set(declared, given);
+  const hasBlueprint = Object.values(declared).some((source) => isObject(source) && source.blueprint !== undefined);
+  const versions =
+    hasBlueprint || config.versions !== undefined
+      ? findVersions(config.versions, folders.get(declared) ?? process.cwd(), site.at("versions"))
+      : UNVERSIONED;
+
+  const drafts = Object.entries(declared)
+    .map(([name, source]) => compileSource(name, source, databases, versions?.tagged, site.at("sources").at(name)))
     .sort((a, b) => compare(a.name, b.name));
   const places = drafts.flatMap((source) => source.places).sort((a, b) => compare(a.rule.id, b.rule.id));
   const hosted = new Map(drafts.map((source) => [source.name, hostedFields(source, places)]));
 
+  for (const source of drafts) checkVersionedHost(source, hosted.get(source.name) ?? [], places);
   checkUnique(places.map(({ rule, site }) => [rule.id, site]));
   checkUnique(
     drafts.flatMap(({ name, lookups }) => lookups.map((lookup) => [`${name}.${lookup.name}`, lookup.site] as const)),
   );
   if (index) checkIndexOverlaps(drafts, index);
   const feeds = checkCycles(checkOverlaps(drafts, places), hosted);
-  const bound = bindDatabases(databases.valid, places, index?.join("/") ?? "");
-  if (!index || site.issues.length > 0) throw new ConfigError(site.issues);
+  const bound = bindDatabases(
+    databases.valid,
+    places,
+    drafts.flatMap(({ retired }) => retired),
+    {
+      index: index?.join("/") ?? "",
+      sourceDatabases: [...new Set(drafts.flatMap(({ database }) => database?.name ?? []))].sort(),
+      notices: afterWrite !== undefined,
+    },
+  );
+  if (!index || !versions || site.issues.length > 0) throw new ConfigError(site.issues);
 
   const sources = drafts.map((source) => sourceRule(source, hosted.get(source.name) ?? []));
   return Object.freeze({
@@ -62,6 +85,7 @@ function build(input: unknown): Rules {
     hooks: Object.freeze({ beforeWrite, afterWrite, onInvalid, onError }),
     triggers: config.triggers ?? "separate",
     functions,
+    versions,
   });
 }
 
@@ -94,6 +118,8 @@ function sourceRule(source: SourceDraft, hosted: readonly HostedField[]): Source
     ),
     check: source.model.check,
     blueprint: source.model.blueprint,
+    versions: source.versions,
+    untagged: source.untagged,
     hosted,
     places: source.places.map(({ rule }) => rule).sort((a, b) => compare(a.id, b.id)),
     cascade: source.cascade,

@@ -73,7 +73,7 @@ export class Engine {
     const keys = record.path.split("/");
     const id = recordId(record);
     const change = this.presentChange(record, event);
-    const mayBeDeleted = !change || !change.after;
+    const mayBeDeleted = !event.inquiry && !change?.after;
     const cascades = new Map<string, boolean>();
     for (const { lookup, store } of watch.lookups) {
       if (!matches(lookup.path, keys)) continue;

@@ -29,12 +29,14 @@ export interface FanOut {
 export async function fanOut(context: Context, { store, lookup, after: start, deleted }: FanOut): Promise<void> {
   const { page, pages, inlineFanOut } = context.sizes;
   const task = (records: readonly string[]): RecordsTask => ({ kind: "records", store, records, deleted });
+  const target = context.connection(store).store;
   let after = start;
   for (let read = 0; read < pages; read++) {
-    const rows = await context.connection(store).store.readRows(reverseShelf(lookup), { after, limit: page });
+    const rows = await target.readRows(reverseShelf(lookup), { after, limit: page });
     const isLast = rows.length < page;
     let records = [...new Set(rows.map(({ text }) => text))];
-    if (after === undefined && isLast && records.length <= inlineFanOut) {
+    // Without a task, a retry finds a record only by a reverse entry that landed together with its copy.
+    if (after === undefined && isLast && records.length <= inlineFanOut && !target.piecemeal) {
       records = await reconcileRecords(context, task(records), lookup);
     }
     await all(splitBySize(records).map((some) => context.ports.enqueue(task(some))));

@@ -5,6 +5,7 @@ import type { Row, Store, Target } from "../stores/store";
 import type { Value } from "../values/value";
 import type { Context } from "./context";
 import { isZero, membersOf, sumOf } from "./format/amounts";
+import { UNKNOWN_PRINT } from "./format/entries";
 import { claimedValue, describeRow, gatheringShelf, rankOfRow, rowPrefix } from "./format/shelves";
 import { getAt, isContainer } from "./project/fields";
 import { printOf, printOfStored } from "./survey/wanted";
@@ -56,7 +57,9 @@ export async function inspect(
     gather(context, shelves ?? connection.store, place, target),
     connection.read(target.path),
   ]);
-  const actual = printOfStored(dialect, target, getAt(stored?.value, target.field ?? []));
+  const actual = stored?.doubtful
+    ? UNKNOWN_PRINT
+    : printOfStored(dialect, target, getAt(stored?.value, target.field ?? []));
   const leave = { ...litter, place, wanted: undefined, actual, differs: false };
   // A target that no place of this config covers is cleared once the last record has taken its part back.
   if (value === undefined ? claimedOnly : !place) return leave;

@@ -8,6 +8,8 @@ export interface RecordEvent {
   readonly time: number;
   /** Absent when the event came without its data. A side is `undefined` where the record did not exist. */
   readonly change?: { readonly before: Snapshot | undefined; readonly after: Snapshot | undefined };
+  /** Set if it only asks for a look at the record, and no write is known of. It then never cascades. */
+  readonly inquiry?: boolean;
 }
 
 /**

@@ -100,7 +100,7 @@ export class Reconciliation {
     };
     const { onWritten } = options;
     const writer = new Writer(context, context.connection(database), found.ledger, { always, onWritten, onRefused });
-    await writer.adopt(found.entries, found.minds);
+    await writer.adopt(found.entries, found.minds, found.wanted);
     const release = found.entries.has(LEASE_KEY) ? [dropEntry(LEASE_KEY)] : [];
     if (steps.length + release.length > 0) await writer.commit([...steps, ...release]);
     this.owesHistory = false;

@@ -2,12 +2,13 @@ import { ConflictError, RefusedError } from "../errors";
 import type { Ledger, Operation, Target } from "../stores/store";
 import type { Value } from "../values/value";
 import type { Context } from "./context";
-import { type Entry, type MarkEntry, markKey, toCell } from "./format/entries";
+import { copyKey, type Entry, type MarkEntry, markKey, toCell } from "./format/entries";
 import { all } from "./io/batcher";
 import type { Connection } from "./io/connection";
 import { halves, pack } from "./io/packing";
 import { clone, getAt } from "./project/fields";
 import type { Step } from "./survey/diff";
+import type { Wanted } from "./survey/wanted";
 
 /** A write to a copy. With no value, it is a removal. */
 export interface CopyWrite {
@@ -41,7 +42,7 @@ export class Writer {
   wrote = false;
   private version: unknown;
   private conflict: ConflictError | undefined;
-  private notices: { readonly key: string; readonly write: () => Promise<Announcement> }[] = [];
+  private notices: { readonly key: string; readonly write: () => Promise<Announcement | undefined> }[] = [];
   private running: Promise<unknown> = Promise.resolve();
   private next: { readonly steps: Step[]; readonly done: Promise<void> } | undefined;
 
@@ -55,17 +56,34 @@ export class Writer {
   }
 
   /** Takes on what earlier workers left unfinished for the places that `minds` accepts. */
-  async adopt(entries: ReadonlyMap<string, Entry>, minds: (place: string) => boolean): Promise<void> {
+  async adopt(
+    entries: ReadonlyMap<string, Entry>,
+    minds: (place: string) => boolean,
+    wanted: ReadonlyMap<string, Wanted> = new Map(),
+  ): Promise<void> {
     for (const [key, entry] of entries) {
       if (entry.kind === "mark" && minds(entry.place)) this.marks.set(key, entry);
       if (entry.kind !== "notice" || !minds(entry.place)) continue;
-      const write = async (): Promise<Announcement> => {
-        const stored = await this.connection.read(entry.target.path);
-        return { ...entry, value: getAt(stored?.value, entry.target.field ?? []) };
-      };
-      this.notices.push({ key, write });
+      this.notices.push({ key, write: () => this.standing(entry, entries, wanted) });
     }
     if (this.notices.length > 0) await this.commit([]);
+  }
+
+  /** What a notice's target holds. Undefined if that is not known: it is then due a write, with a notice of its own. */
+  private async standing(
+    notice: MarkEntry,
+    entries: ReadonlyMap<string, Entry>,
+    wanted: ReadonlyMap<string, Wanted>,
+  ): Promise<Announcement | undefined> {
+    const key = copyKey(notice.target);
+    const have = entries.get(key);
+    if (this.connection.store.writeOnly && have?.kind === "copy") {
+      const { entry, content } = wanted.get(key) ?? {};
+      const known = entry?.kind === "copy" && entry.print === have.print && content !== undefined;
+      return known ? { ...notice, value: content } : undefined;
+    }
+    const stored = await this.connection.read(notice.target.path);
+    return stored?.doubtful ? undefined : { ...notice, value: getAt(stored?.value, notice.target.field ?? []) };
   }
 
   /**
@@ -95,7 +113,8 @@ export class Writer {
     if (this.notices.length === 0) return;
     const notices = this.notices;
     this.notices = [];
-    await Promise.all(notices.map(async ({ write }) => this.tell("afterWrite", await write())));
+    const announcements = await Promise.all(notices.map(({ write }) => write()));
+    await Promise.all(announcements.map(async (write) => write && this.tell("afterWrite", write)));
     await this.sendAll(notices.map(({ key }) => this.wrap(dropEntry(key))));
   }
 
@@ -128,8 +147,10 @@ export class Writer {
         for (const half of halves(parcels)) await this.send(half);
         return;
       }
-      const { step } = parcels[0] as Parcel;
+      const { step, extras } = parcels[0] as Parcel;
       this.refused.add(step);
+      const notices = this.connection.store.piecemeal ? extras.filter(([, { kind }]) => kind === "notice") : [];
+      if (notices.length > 0) await this.send(notices.map(([key]) => this.wrap(dropEntry(key))));
       return this.options.onRefused(step, error);
     }
     this.wrote = true;

@@ -2,6 +2,7 @@ import type { Rules } from "../config/rules";
 import type { Context } from "../engine/context";
 import { Engine } from "../engine/engine";
 import type { Ports, Task } from "../engine/ports";
+import { parseRecordId } from "../engine/record-id";
 import { FireplacesError } from "../errors";
 
 export type LocalPorts = Omit<Ports, "enqueue">;
@@ -24,15 +25,20 @@ export class LocalEngine {
     return this.engine.context;
   }
 
-  /** Runs the queued tasks, and those that they queue. One that fails stays queued. */
+  /** Runs the queued tasks, and those that they queue. One that fails stays queued, with the rest for its store. */
   async drain(): Promise<void> {
+    const failures = new Map<string, unknown>();
+    const kept: Task[] = [];
     for (let task = this.tasks.shift(); task; task = this.tasks.shift()) {
       const queued = task;
-      await this.retrying(() => this.engine.run(queued)).catch((error: unknown) => {
-        this.tasks.push(queued);
-        throw error;
-      });
+      const store = task.kind === "host" ? parseRecordId(task.host).database : task.store;
+      if (!failures.has(store)) {
+        await this.retrying(() => this.engine.run(queued)).catch((error: unknown) => failures.set(store, error));
+      }
+      if (failures.has(store)) kept.push(task);
     }
+    this.tasks.push(...kept);
+    if (failures.size > 0) throw [...failures.values()][0];
   }
 
   /** Tries again while the work is `unsettled`, and once after any other fault, so that a lasting one is told soon. */

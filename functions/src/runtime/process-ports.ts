@@ -13,11 +13,14 @@ export interface ProcessPorts extends Pick<Ports, "store" | "now" | "sleep" | "t
 /** The real stores, clock and randomness: the ports that are the same wherever the engine runs. */
 export function processPorts(rules: Rules): ProcessPorts {
   const stores = new Map<string, Store>();
+  const open = (name: string, scope?: string): Store => {
+    const database = rules.databases.get(name);
+    if (!database) throw new FireplacesError("unknown-database", `The config has no database named "${name}".`);
+    return database.open({ index: rules.index, scope, openOther: open });
+  };
   return {
     store(name) {
-      const database = rules.databases.get(name);
-      if (!database) throw new FireplacesError("unknown-database", `The config has no database named "${name}".`);
-      const store = stores.get(name) ?? database.open({ index: rules.index });
+      const store = stores.get(name) ?? open(name);
       stores.set(name, store);
       return store;
     },

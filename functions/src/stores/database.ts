@@ -28,14 +28,29 @@ export interface StoreContext {
   readonly index: string;
   /** Names a second index in the same database, kept for a store that cannot keep its own. Letters and digits. */
   readonly scope?: string;
+  /** Opens another database of the config, with an index of that scope. The caller closes it. */
+  readonly openOther?: (database: string, scope: string) => Store;
 }
 
-/** A path or a field, as segments of text and variables. `wildcard` is set if the variable is one of the source's. */
-export type TemplateUse = readonly (readonly (string | { readonly name: string; readonly wildcard?: string })[])[];
+/** A path or a field, as segments of text and variables. */
+export type TemplateUse = readonly (readonly (string | VariableUse)[])[];
+
+export interface VariableUse {
+  readonly name: string;
+  /** Set if the variable is one of the source's wildcards. */
+  readonly wildcard?: string;
+  /** Its text does not go through `encodeKey`. */
+  readonly verbatim?: true;
+}
 
 /** A place, as the database that it writes to sees it. */
 export interface PlaceUse {
   readonly id: string;
+  /**
+   * Set if it is one version of a place with `{{$version}}`, whose number is then plain text in `path`.
+   * `series` is the text on either side of that number, if the first segment has it and no other variable.
+   */
+  readonly version?: { readonly number: number; readonly series: readonly string[] | undefined };
   readonly operation: "set" | "push" | "count" | "sum" | "list";
   /** For `push`, without the pushed key. */
   readonly path: TemplateUse;
@@ -56,8 +71,16 @@ export interface PlaceUse {
 
 /** What a config asks of one database. */
 export interface Binding {
+  /** The database's name in the config. */
+  readonly name: string;
+  /** The names of the databases that hold the config's sources, sorted. */
+  readonly sourceDatabases: readonly string[];
+  /** Whether the config has an `afterWrite` hook, for which each write leaves an entry until the hook has run. */
+  readonly notices: boolean;
   /** Sorted by id. */
   readonly places: readonly PlaceUse[];
+  /** The places of retired versions. Nothing is written to them, but `sync` has to find what they have left. */
+  readonly retired?: readonly PlaceUse[];
   /** As in `StoreContext`. */
   readonly index: string;
   /** Makes the config fail to load. `reason` follows "The database cannot keep it:", and gives a remedy. */

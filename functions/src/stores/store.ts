@@ -18,6 +18,8 @@ export interface Snapshot {
   readonly created?: number;
   /** Whatever `removeIf` needs to tell that the record has not changed. */
   readonly version?: unknown;
+  /** A write to it was begun and not seen to end, so it may hold something else. */
+  readonly doubtful?: boolean;
 }
 
 /** Named whole numbers. A name is letters and digits, and a missing one is zero. */
@@ -27,6 +29,8 @@ export type Amounts = Readonly<Record<string, number>>;
 export interface Cell {
   readonly text: string;
   readonly amounts?: Amounts;
+  /** Set on reading a copy's entry if a write to the copy was begun and not seen to end. The engine writes it again. */
+  readonly doubtful?: boolean;
 }
 
 export interface Ledger {
@@ -50,6 +54,7 @@ export interface Target {
 /**
  * One write; `undefined` removes. A cell's text replaces the old text, and its amounts are *added* to the old amounts.
  * A copy's value has been through `Dialect.fit`. It replaces all that the target held.
+ * The entry of a copy that one record owns comes straight after that copy.
  */
 export type Operation =
   | { readonly type: "copy"; readonly target: Target; readonly value: Value | undefined }
@@ -97,6 +102,13 @@ export interface Store {
    * if not, the engine takes a lease before one.
    */
   readonly guarded: boolean;
+  /**
+   * Set if a commit that fails may have landed in part, even when it is refused. A copy and its own entry must still
+   * agree, or the entry read as `doubtful`.
+   */
+  readonly piecemeal?: boolean;
+  /** Set if `read` cannot give the copies that records own. Audits then go by their entries. */
+  readonly writeOnly?: boolean;
   /** The most that the engine puts in one commit: copies and rows, and their size as JSON. */
   readonly limits: { readonly writes: number; readonly bytes: number };
 
@@ -120,6 +132,16 @@ export interface Store {
   removeRowIf(shelf: string, expected: Row): Promise<boolean>;
   /** Removes a record only if it has not changed since `read` gave `snapshot`. */
   removeIf(path: string, snapshot: Snapshot): Promise<boolean>;
+  /**
+   * For a store that can hold the HTTP API's items. Writes a record, or removes it, only if it has not changed since
+   * `read` gave `snapshot`. A guarded store writes `rows` in the same commit; any other writes them first, in any case.
+   */
+  replaceIf?(
+    path: string,
+    snapshot: Snapshot | undefined,
+    value: Value | undefined,
+    rows: readonly Operation[],
+  ): Promise<boolean>;
 
   /** Pages through the records whose path fits `pattern`, where null stands for any one key. `limit` is a guide. */
   scan(pattern: readonly (string | null)[], after: string | undefined, limit: number): Promise<Page<StoredRecord>>;
@@ -133,6 +155,8 @@ export interface Store {
   prepare?(options: { readonly apply: boolean }): Promise<SchemaChange[]>;
   /** Called once `sync` has made all its writes. */
   finish?(): Promise<void>;
+  /** Undoes `prepare` for a project that the HTTP API removes: drops its tables, and the index's, if they hold nothing. */
+  dropEmpty?(): Promise<void>;
 
   /** Lets go of the connections, so that the process can end. */
   close(): Promise<void>;

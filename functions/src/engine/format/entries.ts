@@ -74,15 +74,21 @@ export type Entry = DerivedEntry | MarkEntry | BirthEntry | LeaseEntry;
 
 export const BIRTH_KEY = "b";
 export const LEASE_KEY = "e";
+/** Equal to the print of no value. */
+export const UNKNOWN_PRINT = "unknown";
 
 export function targetId({ path, field }: Target): string {
   return field ? `${path}\n${JSON.stringify(field)}` : path;
 }
 
+export function copyKey({ path }: Target): string {
+  return `c${digest(path)}`;
+}
+
 export function keyOf(entry: DerivedEntry): string {
   switch (entry.kind) {
     case "copy":
-      return `c${digest(entry.target.path)}`;
+      return copyKey(entry.target);
     case "claim":
       return `k${digest(`${entry.row}\n${entry.target.path}`)}`;
     case "share":
@@ -148,7 +154,7 @@ export function birthOf({ text }: Cell): number {
   return (JSON.parse(text) as [number])[0];
 }
 
-function fromCell(key: string, { text, amounts = {} }: Cell): Entry | undefined {
+function fromCell(key: string, { text, amounts = {}, doubtful }: Cell): Entry | undefined {
   const letter = key.charAt(0);
   if (letter === "p") return parsePayload(text);
   if (letter === "b") return { kind: "birth", time: birthOf({ text }) };
@@ -158,6 +164,7 @@ function fromCell(key: string, { text, amounts = {} }: Cell): Entry | undefined 
   if (letter === "e") return { kind: "lease", holder: parts[0] as string, expires: parts[1] as number };
   if (letter === "l") return { kind: "link", lookup: parts[0] as string, lookedUp: parts[1] as string };
   if (letter === "c") {
+    if (doubtful) return { kind: "copy", place, target: { path }, print: UNKNOWN_PRINT, basis: undefined };
     return { kind: "copy", place, target: { path }, print: parts[2] as string, basis: parts[3] as string | undefined };
   }
   const target = parts[2] ? { path, field: parts[2] as string[] } : { path };

@@ -82,7 +82,9 @@ export async function survey(
   const owns = (entry: DerivedEntry): boolean =>
     entry.kind === "link" ? linksKnown && (clearUnknown || subject.looksUp(entry.lookup)) : minds(entry.place);
   const known = [...entries, ...[...wanted].map(([key, { entry }]) => [key, entry] as const)];
-  const actual = audit ? await readCopies(context, database, new Map(known), minds) : undefined;
+  let actual: Survey["actual"];
+  if (audit && connection.store.writeOnly) actual = recordedPrints(entries);
+  else if (audit) actual = await readCopies(context, database, new Map(known), minds);
   const steps = diff({ record: subject.id, entries, wanted, owns, guarded: connection.store.guarded, actual });
   if (clearUnknown && !only && entries.has(BIRTH_KEY) && !needsClaimedBirth(context, subject, subject.places)) {
     steps.push({ operations: [{ type: "entry", key: BIRTH_KEY, cell: undefined }] });
@@ -90,6 +92,10 @@ export async function survey(
   const problems = [...invalid, ...failures];
   const found = { current, ledger, entries, plans, wanted, actual, steps, problems, minds };
   return { ...found, birth: birth?.swap, dangling: dangling.flat() };
+}
+
+function recordedPrints(entries: ReadonlyMap<string, Entry>): Map<string, string> {
+  return new Map([...entries].flatMap(([key, entry]) => (entry.kind === "copy" ? [[key, entry.print]] : [])));
 }
 
 async function readCopies(

@@ -1,0 +1,2 @@
+export { elasticsearch, type ElasticsearchOptions } from "./stores/elasticsearch/elasticsearch";
+export type { SearchClient } from "./stores/elasticsearch/transport";

@@ -1,0 +1,116 @@
+import type { Rules, Watch } from "../config/rules";
+import { chunks } from "../engine/io/batcher";
+import { getAt } from "../engine/project/fields";
+import type { Change, Snapshot, Store } from "../stores/store";
+import { LocalEngine, type LocalPorts } from "./local-engine";
+import type { Job } from "./request";
+
+/** Records in memory at once. */
+const BATCH = 250;
+
+/** Some work, and all that it leads to. No trigger hears of the engine's writes, so this raises their events itself. */
+export class ChainRun {
+  private readonly local: LocalEngine;
+  private readonly raised = new Map<string, Job>();
+  private following: Promise<void> | undefined;
+
+  constructor(
+    private readonly rules: Rules,
+    private readonly ports: LocalPorts,
+  ) {
+    this.local = new LocalEngine(rules, { ...ports, store: (database) => this.watched(database) });
+  }
+
+  handle({ watch, event }: Job): Promise<void> {
+    return this.local.retrying(() => this.local.engine.handle(watch, event));
+  }
+
+  /** Runs the tasks and events that are waiting, and those that follow. What fails is kept for the next call. */
+  follow(): Promise<void> {
+    return (this.following ??= this.runOut().finally(() => (this.following = undefined)));
+  }
+
+  private async runOut(): Promise<void> {
+    const failed = new Map<string, Job>();
+    const errors: unknown[] = [];
+    do {
+      const jobs = [...this.raised];
+      this.raised.clear();
+      for (const batch of chunks(jobs, BATCH)) {
+        const attempt = ([key, job]: [string, Job]): Promise<unknown> =>
+          this.handle(job).catch((error: unknown) => failed.set(key, job) && errors.push(error));
+        await Promise.all(batch.map(attempt));
+      }
+      await this.local.drain().catch((error: unknown) => errors.push(error));
+    } while (this.raised.size > 0);
+    for (const [key, job] of failed) this.raised.set(key, job);
+    if (errors.length > 0) throw errors[0];
+  }
+
+  private watched(database: string): Store {
+    const store = this.ports.store(database);
+    const watches = this.rules.watches.filter((watch) => watch.database === database);
+    if (watches.length === 0) return store;
+    const { nested } = this.local.context.catalog.dialect(database);
+    const overrides: Partial<Store> = {
+      commit: async (changes) => {
+        const touched = await touchedBy(store, nested, watches, changes);
+        // A commit that fails may have landed.
+        return store.commit(changes).finally(() => touched.forEach(([watch, path]) => this.raise(watch, path)));
+      },
+      removeIf: async (path, snapshot) => {
+        const removal = { target: { path }, type: "copy", value: undefined } as const;
+        const touched = await touchedBy(store, nested, watches, [{ operations: [removal] }]);
+        let removed: boolean | undefined;
+        try {
+          return (removed = await store.removeIf(path, snapshot));
+        } finally {
+          for (const [watch, at] of touched) this.raise(watch, at, removed && at === path ? snapshot : undefined);
+        }
+      },
+    };
+    return new Proxy(store, {
+      get: (_, name: keyof Store): unknown => {
+        const member: unknown = Reflect.get(name in overrides ? overrides : store, name);
+        return typeof member === "function" ? member.bind(store) : member;
+      },
+    });
+  }
+
+  private raise(watch: Watch, path: string, deleted?: Snapshot): void {
+    const change = deleted && { before: deleted, after: undefined };
+    const key = `${this.rules.watches.indexOf(watch)} ${deleted ? "deleted" : "written"} ${path}`;
+    this.raised.set(key, { watch, event: { path, time: this.ports.now(), change } });
+  }
+}
+
+/** The watched records that these changes may alter. In a tree, a copy may lie inside one, or hold several. */
+async function touchedBy(
+  store: Store,
+  nested: boolean,
+  watches: readonly Watch[],
+  changes: readonly Pick<Change, "operations">[],
+): Promise<[Watch, string][]> {
+  const copies = changes.flatMap(({ operations }) => operations.filter((operation) => operation.type === "copy"));
+  const touched: [Watch, string][] = [];
+  for (const { target, value } of copies) {
+    const keys = [...target.path.split("/"), ...((nested && target.field) || [])];
+    for (const watch of watches) {
+      const { pattern } = watch;
+      if (!nested && pattern.length !== keys.length) continue;
+      if (!pattern.every((key, at) => key === null || key === (keys[at] ?? key))) continue;
+      const below = pattern.slice(keys.length);
+      const [old] = below.includes(null) ? await store.read([keys.join("/")]) : [];
+      for (const tail of [...tailsIn(old?.value, below), ...tailsIn(value, below)]) {
+        touched.push([watch, [...keys.slice(0, pattern.length), ...tail].join("/")]);
+      }
+    }
+  }
+  return touched;
+}
+
+function tailsIn(value: unknown, [first, ...rest]: Watch["pattern"]): string[][] {
+  if (first === undefined) return [[]];
+  const keys = first !== null ? [first] : typeof value === "object" ? Object.keys(value ?? {}) : [];
+  return keys.flatMap((key) => tailsIn(getAt(value, [key]), rest).map((tail) => [key, ...tail]));
+}

@@ -1,0 +1,54 @@
+import { compile } from "../config/compile";
+import type { Config } from "../config/types";
+import type { LogEntry } from "../engine/ports";
+import { FireplacesError } from "../errors";
+import { isMap } from "../values/value";
+import type * as Implementation from "./denormalizer";
+import { processPorts } from "./process-ports";
+
+export interface DenormalizerOptions {
+  /** Hears of invalid records and failed work. An entry holds no record's values. Default: a line of JSON on stderr. */
+  readonly log?: (entry: LogEntry) => void;
+}
+
+export interface ReconcileOptions {
+  /** A name from the config's `databases`. Default: `"default"`. */
+  readonly database?: string;
+  /** The write that was made, for `ignore` and `cascade`. A side is null or left out where there was no record. */
+  readonly change?: {
+    readonly before?: unknown;
+    readonly after?: unknown;
+    /** When it was made. Default: now. */
+    readonly time?: Date;
+    /** In Firestore, the document's `createTime`. */
+    readonly createTime?: { readonly seconds: number; readonly nanoseconds: number };
+  };
+}
+
+export interface Denormalizer {
+  /**
+   * Brings in line everything that depends on one record: a source record, a looked-up record or a host. It resolves
+   * once all of that is written, along any chain. If it rejects, call it again with the same arguments.
+   */
+  reconcile(path: string, options?: ReconcileOptions): Promise<void>;
+  /** Waits for the calls under way, then lets go of the connections. */
+  close(): Promise<void>;
+}
+
+/**
+ * Runs a config without triggers, for a server that makes its own writes. It connects on first use.
+ * @throws ConfigError
+ */
+export function createDenormalizer(config: Config, options: DenormalizerOptions = {}): Denormalizer {
+  const rules = compile(config);
+  const given: unknown = options;
+  const isLog = ([name, value]: [string, unknown]): boolean =>
+    name === "log" && (value === undefined || typeof value === "function");
+  if (!isMap(given) || !Object.entries(given).every(isLog)) {
+    throw new FireplacesError("bad-option", "The options of createDenormalizer are { log }, which is a function.");
+  }
+  const { log = (entry) => console.error(JSON.stringify(entry)) } = options;
+  // Every deployed function loads the main entry, and none of them needs this.
+  const { LocalDenormalizer } = require("./denormalizer") as typeof Implementation;
+  return new LocalDenormalizer(rules, { ...processPorts(rules), log });
+}

@@ -1,0 +1,68 @@
+import type { Rules } from "../config/rules";
+import { Catalog } from "../engine/catalog";
+import { all, Batcher } from "../engine/io/batcher";
+import { FireplacesError } from "../errors";
+import { ChainRun } from "./chain-run";
+import type { Denormalizer, ReconcileOptions } from "./create-denormalizer";
+import type { LocalPorts } from "./local-engine";
+import { type Request, requestOf } from "./request";
+
+/**
+ * Calls made in one turn of the event loop share a run, and so their reads and writes. Other calls share nothing but
+ * the stores: none waits for another's fan-out, or fails with it.
+ */
+export class LocalDenormalizer implements Denormalizer {
+  private readonly catalog: Catalog;
+  private readonly requests = new Batcher<Request, void>((batch) => this.serve(batch));
+  private readonly running = new Set<Promise<void>>();
+  /** By record, the runs that have work left. A repeated call would find the first link of a chain done, and stop. */
+  private readonly unfinished = new Map<string, Set<ChainRun>>();
+  private closing: Promise<void> | undefined;
+  private time = 0;
+
+  constructor(
+    private readonly rules: Rules,
+    private readonly ports: LocalPorts & { close(): Promise<void> },
+  ) {
+    this.catalog = new Catalog(rules);
+  }
+
+  async reconcile(path: string, options: ReconcileOptions = {}): Promise<void> {
+    if (this.closing) throw new FireplacesError("closed", "This denormalizer has been closed. Create another.");
+    // Of two changes within one tick of the clock, the later call is the later change.
+    this.time = Math.max(this.time + 1, this.ports.now());
+    const done = this.requests.add(requestOf(this.catalog, path, options, this.time));
+    this.running.add(done);
+    await done.finally(() => this.running.delete(done));
+  }
+
+  close(): Promise<void> {
+    return (this.closing ??= Promise.allSettled(this.running).then(() => this.ports.close()));
+  }
+
+  private serve(batch: readonly Request[]): Promise<void>[] {
+    const run = new ChainRun(this.rules, this.ports);
+    const handled = batch.map(({ jobs }) => all(jobs.map((job) => run.handle(job))));
+    const followed = Promise.allSettled(handled).then(() => run.follow());
+    return batch.map(async ({ record }, at) => {
+      const earlier = [...(this.unfinished.get(record) ?? [])];
+      await all<unknown>([
+        handled[at] as Promise<unknown>,
+        this.track(record, run, followed),
+        ...earlier.map((other) => this.track(record, other, other.follow())),
+      ]);
+    });
+  }
+
+  private async track(record: string, run: ChainRun, followed: Promise<void>): Promise<void> {
+    try {
+      await followed;
+    } catch (error) {
+      const runs = this.unfinished.get(record) ?? new Set<ChainRun>();
+      this.unfinished.set(record, runs.add(run));
+      throw error;
+    }
+    const runs = this.unfinished.get(record);
+    if (runs?.delete(run) && runs.size === 0) this.unfinished.delete(record);
+  }
+}

@@ -1,0 +1,79 @@
+import { hash } from "node:crypto";
+import { baseOf, type Layout } from "../../blueprint/column";
+import { toJson } from "../../values/to-json";
+import { isMap, type Value } from "../../values/value";
+import type { StoreContext } from "../database";
+import { indexKey } from "../index-key";
+
+/*
+ * A copy at `INDEX/ID` is one document: its columns, and the field `_fireplaces`. Format 1 of that field is
+ *   entry  the JSON text of [record, path, entry's key, entry's text]; not indexed
+ *   sort   digests of the config's index, of the record and of the path. Scans page by it, since `_id` cannot be sorted
+ */
+
+export const META = "_fireplaces";
+export const SORT_FIELD = `${META}.sort`;
+
+const MAX_ID_BYTES = 512;
+/** No encoded key starts so. */
+const HASHED = "%~";
+const DIGEST_LENGTH = 16;
+
+export type Source = Record<string, unknown>;
+
+export interface Stamp {
+  readonly record: string;
+  readonly path: string;
+  readonly key: string;
+  readonly text: string;
+}
+
+export function addressOf(path: string): { _index: string; _id: string } {
+  const slash = path.indexOf("/");
+  const id = path.slice(slash + 1);
+  const plain = Buffer.byteLength(id) <= MAX_ID_BYTES && !id.startsWith(HASHED);
+  return { _index: path.slice(0, slash), _id: plain ? id : HASHED + hash("sha256", id) };
+}
+
+function short(...names: string[]): string {
+  return indexKey(...names).slice(0, DIGEST_LENGTH);
+}
+
+/** What the sort keys of one config's documents start with. Another config's documents are none of its business. */
+export function ownerOf({ index, scope }: StoreContext): string {
+  return short(index, scope ?? "");
+}
+
+/** What the sort keys of one record's documents have in common. */
+export function recordPart(sort: string): string {
+  return sort.slice(0, -DIGEST_LENGTH);
+}
+
+export function toSource(layout: Layout | undefined, value: Value, owner: string, stamp: Stamp): Source {
+  const { record, path, key, text } = stamp;
+  const meta = { entry: JSON.stringify([record, path, key, text]), sort: owner + short(record) + short(path) };
+  return { ...(toJson(layout?.bare ? { value } : value) as Source), [META]: meta };
+}
+
+/** Undefined for a document that someone else wrote. */
+export function stampOf(source: Source, owner: string): Stamp | undefined {
+  const meta = source[META];
+  if (!isMap(meta) || typeof meta.sort !== "string" || !meta.sort.startsWith(owner)) return undefined;
+  const [record, path, key, text] = JSON.parse(meta.entry as string) as [string, string, string, string];
+  return { record, path, key, text };
+}
+
+export function fromSource(layout: Layout | undefined, source: Source): unknown {
+  const item = { ...source };
+  delete item[META];
+  for (const { name, type } of layout?.columns ?? []) {
+    if (baseOf(type) === "integer" && Object.hasOwn(item, name)) item[name] = toInteger(item[name]);
+  }
+  return layout?.bare ? item.value : item;
+}
+
+/** An integer past 2^53 is written as text, which a `long` takes and a JSON parser does not round. */
+function toInteger(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(toInteger);
+  return typeof value === "string" && /^-?\d+$/.test(value) ? BigInt(value) : value;
+}

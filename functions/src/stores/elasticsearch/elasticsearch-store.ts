@@ -1,0 +1,202 @@
+import { RefusedError } from "../../errors";
+import { BorrowedIndex, type IndexBinding } from "../borrowed-index";
+import type { Binding, StoreContext } from "../database";
+import type { Cell, Change, Ledger, Operation, Page, Row, SchemaChange, Snapshot, Store, StoredRecord } from "../store";
+import type { Table } from "../tables";
+import { addressOf, fromSource, META, ownerOf, type Source, stampOf, toSource } from "./document";
+import { Documents } from "./documents";
+import { dropEmpty } from "./drop-empty";
+import { prepareIndex, type Settings } from "./prepare";
+import { documentsOf } from "./search-places";
+import type { Transport } from "./transport";
+
+export interface SearchBinding extends IndexBinding, Pick<Binding, "notices"> {
+  readonly indices: ReadonlyMap<string, Table>;
+  readonly settings?: Settings;
+}
+
+/** The first character of a `scanLedgers` cursor tells which half of the index it is in. */
+const IN_DOCUMENTS = "d";
+const IN_BORROWED = "b";
+
+/**
+ * A document holds its own entry, so the two cannot disagree, in whatever order writes land. All other entries, and all
+ * rows, lie in the source's database. Each of those stands alone, so a commit that stops halfway is finished by its retry.
+ */
+export class ElasticsearchStore implements Store {
+  readonly guarded = false;
+  readonly piecemeal = true;
+  readonly limits = { writes: 500, bytes: 4_000_000 };
+  private readonly documents: Documents;
+  private readonly borrowed: BorrowedIndex;
+  private readonly owner: string;
+  /** What scans have found of a record where today's places would not look: paths, and perhaps borrowed entries. */
+  private readonly strays = new Map<string, Set<string>>();
+
+  constructor(
+    private readonly transport: Transport,
+    private readonly binding: SearchBinding,
+    context: StoreContext,
+  ) {
+    this.documents = new Documents(transport);
+    this.borrowed = new BorrowedIndex(binding, context);
+    this.owner = ownerOf(context);
+  }
+
+  async read(paths: readonly string[]): Promise<(Snapshot | undefined)[]> {
+    const sources = await this.documents.get(paths);
+    return sources.map((source, at) => source && { value: fromSource(this.layoutAt(paths[at] as string), source) });
+  }
+
+  async readLedgers(records: readonly string[]): Promise<Ledger[]> {
+    const [stamped, borrowed] = await Promise.all([
+      this.stampedEntries(records),
+      this.borrowed.readLedgers(records.filter((record) => this.borrows(record))),
+    ]);
+    const others = new Map(borrowed.map(({ record, entries }) => [record, entries]));
+    return records.map((record) => ({
+      record,
+      entries: new Map([...(others.get(record) ?? []), ...(stamped.get(record) ?? [])]),
+    }));
+  }
+
+  readRows(shelf: string, range: Parameters<Store["readRows"]>[1]): Promise<Row[]> {
+    return this.borrowed.readRows(shelf, range);
+  }
+
+  async commit(changes: readonly Change[]): Promise<unknown[]> {
+    const sources = new Map<string, Source | undefined>();
+    const rest = changes.map(({ record, operations }) => ({
+      record,
+      operations: this.split(record, operations, sources),
+    }));
+    // A notice has to be there before the write that it tells of.
+    await this.borrowed.commit(rest);
+    await this.documents.write(sources);
+    return changes.map(() => undefined);
+  }
+
+  swapEntry(record: string, key: string, expected: Cell | undefined, next: Cell | undefined): Promise<boolean> {
+    return this.borrowed.swapEntry(record, key, expected, next);
+  }
+
+  removeRowIf(shelf: string, expected: Row): Promise<boolean> {
+    return this.borrowed.removeRowIf(shelf, expected);
+  }
+
+  removeIf(): Promise<boolean> {
+    return Promise.reject(new RefusedError("A search index holds no sources."));
+  }
+
+  async scan(
+    pattern: readonly (string | null)[],
+    after: string | undefined,
+    limit: number,
+  ): Promise<Page<StoredRecord>> {
+    const indices = [...this.binding.indices.keys()].filter((name) => name === (pattern[0] ?? name));
+    const { items, next } = await this.documents.page(indices, { owner: this.owner, after, limit });
+    const records = items.flatMap((source) => {
+      const path = stampOf(source, this.owner)?.path ?? "";
+      const keys = path.split("/");
+      if (keys.length !== pattern.length || keys.some((key, at) => key !== (pattern[at] ?? key))) return [];
+      return [{ path, snapshot: { value: fromSource(this.layoutAt(path), source) } }];
+    });
+    return { items: records, next };
+  }
+
+  async scanLedgers(after = IN_DOCUMENTS, limit: number): Promise<Page<Ledger>> {
+    const cursor = after.slice(1) || undefined;
+    if (after.startsWith(IN_BORROWED)) return this.scanBorrowed(cursor, limit);
+    const range = { owner: this.owner, after: cursor, limit, only: META } as const;
+    const { items, next } = await this.documents.page([...this.binding.indices.keys()], range);
+    const stamps = items.flatMap((source) => stampOf(source, this.owner) ?? []).filter(({ key }) => key !== "");
+    for (const { record, path } of stamps) if (!this.pathsOf(record).includes(path)) this.strayOf(record).add(path);
+    const ledgers = await this.readLedgers([...new Set(stamps.map(({ record }) => record))]);
+    return { items: ledgers.filter(({ entries }) => entries.size > 0), next: next ? IN_DOCUMENTS + next : IN_BORROWED };
+  }
+
+  async prepare({ apply }: { apply: boolean }): Promise<SchemaChange[]> {
+    const { indices, settings } = this.binding;
+    const changes: SchemaChange[] = [];
+    for (const index of indices.values())
+      changes.push(...(await prepareIndex(this.transport, index, { apply, settings })));
+    return changes;
+  }
+
+  dropEmpty(): Promise<void> {
+    return dropEmpty(this.transport, [...this.binding.indices.keys()]);
+  }
+
+  /** The client is the user's, who may share it. Its idle sockets keep no process alive. */
+  close(): Promise<void> {
+    return this.borrowed.close();
+  }
+
+  /** Leaves out the ledgers that the pass over the documents has given in full. */
+  private async scanBorrowed(after: string | undefined, limit: number): Promise<Page<Ledger>> {
+    const { items, next } = await this.borrowed.scanLedgers(after, limit);
+    const given = await this.stampedEntries(items.map(({ record }) => record).filter((record) => this.borrows(record)));
+    for (const { record } of items) if (!this.borrows(record)) this.strayOf(record);
+    return { items: items.filter(({ record }) => !given.has(record)), next: next && IN_BORROWED + next };
+  }
+
+  /** Moves a change's copies, each with its own entry, into `sources`. Gives the other operations. */
+  private split(
+    record: string,
+    operations: readonly Operation[],
+    sources: Map<string, Source | undefined>,
+  ): Operation[] {
+    const own = this.pathsOf(record);
+    const rest = new Set(operations);
+    for (const [at, copy] of operations.entries()) {
+      if (copy.type !== "copy") continue;
+      const { path } = copy.target;
+      const following = operations[at + 1];
+      const entry = following?.type === "entry" && own.includes(path) ? following : undefined;
+      rest.delete(copy);
+      if (entry) rest.delete(entry);
+      const stamp = { record, path, key: entry?.key ?? "", text: entry?.cell?.text ?? "" };
+      sources.set(
+        path,
+        copy.value === undefined ? undefined : toSource(this.layoutAt(path), copy.value, this.owner, stamp),
+      );
+    }
+    return [...rest];
+  }
+
+  private async stampedEntries(records: readonly string[]): Promise<Map<string, Map<string, Cell>>> {
+    const asked = records.flatMap((record) => this.pathsOf(record).map((path) => ({ record, path })));
+    const sources = await this.documents.get(
+      asked.map(({ path }) => path),
+      META,
+    );
+    const ledgers = new Map<string, Map<string, Cell>>();
+    for (const [at, { record, path }] of asked.entries()) {
+      const stamp = stampOf(sources[at] ?? {}, this.owner);
+      if (stamp?.record !== record || stamp.path !== path || stamp.key === "") continue;
+      ledgers.set(record, (ledgers.get(record) ?? new Map<string, Cell>()).set(stamp.key, { text: stamp.text }));
+    }
+    return ledgers;
+  }
+
+  private pathsOf(record: string): string[] {
+    return [...documentsOf(this.binding.places, record).map(({ path }) => path), ...(this.strays.get(record) ?? [])];
+  }
+
+  /** A plain place needs nothing but its document, which saves a billed read in each round. */
+  private borrows(record: string): boolean {
+    const places = documentsOf(this.binding.places, record).map(({ place }) => place);
+    if (this.binding.notices || places.length === 0 || this.strays.has(record)) return true;
+    return places.some(({ lookups, ignoreUpdate, ignoreDelete }) => lookups.length > 0 || ignoreUpdate || ignoreDelete);
+  }
+
+  private strayOf(record: string): Set<string> {
+    const paths = this.strays.get(record) ?? new Set<string>();
+    this.strays.set(record, paths);
+    return paths;
+  }
+
+  private layoutAt(path: string): Table | undefined {
+    return this.binding.indices.get(addressOf(path)._index);
+  }
+}

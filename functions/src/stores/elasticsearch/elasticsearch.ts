@@ -1,0 +1,64 @@
+import { FireplacesError } from "../../errors";
+import { isMap } from "../../values/value";
+import type { Database } from "../database";
+import { identityOf } from "../identity-of";
+import { searchDialect } from "./dialect";
+import { ElasticsearchStore, type SearchBinding } from "./elasticsearch-store";
+import { searchIndices } from "./search-places";
+import { type SearchClient, Transport } from "./transport";
+
+export interface ElasticsearchOptions {
+  /** For each index that `sync` creates: shards, replicas, analyzers. */
+  readonly settings?: Readonly<Record<string, unknown>>;
+}
+
+const NO_EVENTS = "a search index raises no events, so its changes would go unnoticed. Name another database";
+
+/**
+ * Names an Elasticsearch or OpenSearch cluster. A place's path in it is `index/id`.
+ * @param createClient Called once, on first use, as in `() => new Client({ node })`. The client is never closed from here.
+ */
+export function elasticsearch(
+  createClient: () => SearchClient | Promise<SearchClient>,
+  options: ElasticsearchOptions = {},
+): Database {
+  if (typeof createClient !== "function") {
+    throw invalid("give a function that makes the client, as in elasticsearch(() => new Client({ node })).");
+  }
+  const { settings } = checked(options);
+  let made: Promise<SearchClient> | undefined;
+  const make = async (): Promise<SearchClient> => {
+    const client = (await createClient()) as Partial<SearchClient> | undefined;
+    if (typeof client?.transport?.request === "function") return client as SearchClient;
+    throw invalid("the function must return a Client of @elastic/elasticsearch or @opensearch-project/opensearch.");
+  };
+  const transport = new Transport(
+    () =>
+      (made ??= make().catch((error: unknown) => {
+        made = undefined;
+        throw error;
+      })),
+  );
+  const boundTo = (binding: SearchBinding): Database => ({
+    kind: "elasticsearch",
+    identity: identityOf(createClient),
+    dialect: searchDialect(binding.indices),
+    refuses: { source: NO_EVENTS, lookup: NO_EVENTS },
+    bind: (next) => boundTo({ ...next, indices: searchIndices(next), settings }),
+    open: (context) => new ElasticsearchStore(transport, binding, context),
+  });
+  return boundTo({ name: "", places: [], sourceDatabases: [], notices: false, indices: new Map() });
+}
+
+function checked(options: unknown): ElasticsearchOptions {
+  if (!isMap(options)) throw invalid("the options must be an object, such as { settings: { number_of_replicas: 1 } }.");
+  const { settings, ...others } = options;
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined) throw invalid(`unknown option ${JSON.stringify(unknown)}. Did you mean "settings"?`);
+  if (settings === undefined || isMap(settings)) return { settings };
+  throw invalid('"settings" must be an object of index settings.');
+}
+
+function invalid(reason: string): FireplacesError {
+  return new FireplacesError("bad-option", `elasticsearch(): ${reason}`);
+}

@@ -1,0 +1,10 @@
+import { firestore, realtime } from "../../functions/src";
+import { MemoryFirestore } from "../../functions/src/stores/firestore/memory";
+import { MemoryRealtime } from "../../functions/src/stores/realtime/memory";
+
+/** A database for a config, and the twin that holds its data. No trigger hears of its writes. */
+export function inMemory(kind = "realtime", options = {}) {
+  const twin = kind === "realtime" ? new MemoryRealtime(options) : new MemoryFirestore(options);
+  const database = { ...(kind === "realtime" ? realtime() : firestore()), open: (context) => twin.open(context) };
+  return { twin, database };
+}
