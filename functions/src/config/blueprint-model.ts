@@ -1,5 +1,5 @@
 import { checkItem } from "../blueprint/check-item";
-import { withLinks } from "../blueprint/column";
+import { type Column, withLinks } from "../blueprint/column";
 import { declaredColumns } from "./declared-columns";
 import type { RecordModel } from "./record-model";
 import type { Site } from "./site";
@@ -9,13 +9,23 @@ import { matchesKey } from "./template";
 export function blueprintModel(input: Record<string, unknown>, site: Site): RecordModel {
   const { columns: blueprint, complete } = declaredColumns(input, site);
   const columns = withLinks(blueprint);
-  const keys = columns.map(({ name }) => name);
   return {
     blueprint,
     check(record) {
       const { item, issues } = checkItem(columns, record);
       return issues.length > 0 ? { issues } : { record: item };
     },
+    ...columnsModel(columns, complete),
+  };
+}
+
+/** What columns say of names and types. */
+export function columnsModel(
+  columns: readonly Column[],
+  complete = true,
+): Pick<RecordModel, "standing" | "keysOf" | "typeOf"> {
+  const keys = columns.map(({ name }) => name);
+  return {
     standing([first]) {
       if (first && keys.some((key) => matchesKey(first, key))) return { is: "named" };
       return first && complete ? { is: "closed", depth: 0, keys } : { is: "open" };

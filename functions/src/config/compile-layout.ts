@@ -23,9 +23,10 @@ export function compileLayout(
   value: Expression,
   model: RecordModel,
   site: Site,
+  versioned = false,
 ): CompiledLayout {
   const declared = place.columns ? declaredColumns(place.columns, site).columns : [];
-  const names = declared.map(({ name }) => name);
+  let names = declared.map(({ name }) => name);
   const { operation = "set" } = place;
   const single = operation !== "set" && operation !== "push";
   const whole = value.from === "record" && value.names.length === 0;
@@ -34,6 +35,8 @@ export function compileLayout(
   const bare = !members && (single || names.length === 0 || names.join() === "value");
   if (bare) members = new Map([["value", bareType(place, value, model)]]);
 
+  // One version's copy may lack a field that another has.
+  if (versioned && !bare) names = names.filter((name) => members?.has(name) ?? true);
   if (members && (bare || value.from === "map")) {
     for (const name of names.filter((name) => !members.has(name))) {
       site.at(name).report("unknown-name", `The copy has no such field. ${suggest(name, members.keys())}`);

@@ -76,7 +76,8 @@ export function compilePlace(
   if (!checkPath(path, database.dialect, pathSite, operation === "push")) return undefined;
   if (field && (operation === "push" || !checkField(path, field, database.dialect, fieldSite))) return undefined;
 
-  if (value === ABSENT || slotsOf([...path, ...(field ?? [])]).some((slot) => slot.expression === ABSENT)) return undefined;
+  if (value === ABSENT || slotsOf([...path, ...(field ?? [])]).some((slot) => slot.expression === ABSENT))
+    return undefined;
 
   const identity = (): string =>
     digest([database.name, operation, formatTemplate(writtenPath, "/"), formatTemplate(writtenField ?? [], ".")]);

@@ -17,7 +17,13 @@ import type { Template } from "./template";
 import { versionedModel } from "./versioned-model";
 
 /** `tagged` is undefined if a mistake hides the versions. */
-export function compileSource(name: string, input: unknown, databases: Databases, tagged: Versions | undefined, site: Site): SourceDraft {
+export function compileSource(
+  name: string,
+  input: unknown,
+  databases: Databases,
+  tagged: Versions | undefined,
+  site: Site,
+): SourceDraft {
   const source = readShape(SOURCE, input, site);
   const database = source.broken.has("database")
     ? undefined
@@ -31,7 +37,6 @@ export function compileSource(name: string, input: unknown, databases: Databases
   const model = recordModel(source, site);
   const modelled =
     site.issues.length === issuesBefore && !source.broken.has("blueprint") && !source.broken.has("schema");
-  const model = recordModel(source, site);
   const versions = sourceVersions(name, source, model, tagged, site);
   const context: SourceContext = {
     name,
@@ -39,7 +44,8 @@ export function compileSource(name: string, input: unknown, databases: Databases
     database,
     path,
     wildcards: slotsOf(path ?? []).map((wildcard) => wildcard.name),
-    model,
+    model: tagged && versions?.history.length ? versionedModel(model, name, tagged, versions) : model,
+    versions,
     modelled,
     lookups: Object.entries(source.lookups ?? {}).map(([key, lookup]) =>
       readLookup(key, lookup, database, databases, site.at("lookups").at(key)),

@@ -7,9 +7,10 @@ import { parseName } from "./parse-template";
 import { accepts, type Settings } from "./read-shape";
 import { holds } from "./reading";
 import type { Expression, UserFunction } from "./rules";
-import { type Scope, UNRESOLVED } from "./scope";
+import { ABSENT, type Scope, UNRESOLVED } from "./scope";
 import { NAME, NAME_OR_FUNCTION, type PLACE } from "./shapes";
 import type { Site } from "./site";
+import { nameIn } from "./source-versions";
 
 /** What a place copies. */
 export function compileValue(
@@ -42,9 +43,11 @@ function compileProperties(
     const at = site.at(key);
     if (!accepts(typeof key === "number" ? NAME : NAME_OR_FUNCTION, target, () => at)) continue;
     const name = typeof key === "number" ? (target as string) : key;
-    const names = parseName(name, at);
-    if (!names) continue;
+    const written = parseName(name, at);
+    if (!written) continue;
     const expression = scope.resolve(target, at);
+    if (expression === ABSENT) continue;
+    const names = typeof key === "number" ? namesInVersion(written, expression, scope) : written;
     const clash = members.find(([other]) => holds(other, names) || holds(names, other));
     if (clash) at.report("contradiction", `"${name}" and "${clash[0].join(".")}" overwrite each other. Keep one.`);
     const sample = names.reduceRight<Value>((inner, outer) => ({ [outer]: inner }), true);
@@ -54,7 +57,14 @@ function compileProperties(
     }
     members.push([names, expression]);
   }
-  return { from: "map", members };
+  return members.length === 0 && scope.source.shape ? ABSENT : { from: "map", members };
+}
+
+/** A listed column is copied under the name that the place's version has for it. */
+function namesInVersion([head = "", ...rest]: string[], expression: Expression, { source }: Scope): string[] {
+  const { shape, versions } = source;
+  const name = shape && versions && nameIn(shape, head, versions);
+  return [expression.from === "record" && name !== undefined && expression.names[0] === name ? name : head, ...rest];
 }
 
 function unfit(attempt: () => unknown): string | undefined {

@@ -1,4 +1,5 @@
 import type { Blueprint } from "../blueprint/blueprint";
+import { callerFolder } from "./caller-folder";
 import { compile } from "./compile";
 import type { ValueType } from "./rules";
 import type { Config, LookupsConfig, Schema, SourceConfig } from "./types";
@@ -8,7 +9,7 @@ import type { Config, LookupsConfig, Schema, SourceConfig } from "./types";
  * @throws ConfigError with every mistake
  */
 export function defineConfig(config: Config): Config {
-  compile(config);
+  compile(config, callerFolder(defineConfig));
   return config;
 }
 

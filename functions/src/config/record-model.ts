@@ -16,7 +16,7 @@ import type { Template } from "./template";
 export interface RecordModel {
   readonly check: SourceRule["check"];
   /** `input` is the record as it is stored, and `output` the record as places see it. */
-  standing(field: Template, side: "input" | "output"): Standing;
+  readonly standing: (field: Template, side: "input" | "output") => Standing;
   readonly blueprint?: SourceRule["blueprint"];
   /** The keys of a part of the output, if it is an object whose keys are known. */
   keysOf(names: readonly string[]): readonly string[] | undefined;

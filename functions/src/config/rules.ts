@@ -1,5 +1,6 @@
 import type { Column, Layout } from "../blueprint/column";
 import type { Database } from "../stores/database";
+import type { TaggedColumn, Versions } from "../versions/versions";
 import type { Hooks, InvalidInfo } from "./hooks";
 import type { Template } from "./template";
 
@@ -17,6 +18,8 @@ export interface Rules {
   readonly hooks: Hooks;
   readonly triggers: "separate" | "written";
   readonly functions: FunctionOptions;
+  /** `file` is where they were read, or would have been. It is undefined if they were given as data. */
+  readonly versions: { readonly tagged: Versions; readonly file: string | undefined };
 }
 
 /** Options of the Cloud Functions SDK, passed on as they are. */
@@ -28,9 +31,13 @@ export interface SourceRule {
   /** Each segment is literal or one whole wildcard. */
   readonly path: Template<{ readonly name: string }>;
   /** Validates a record that exists, and parses it. A schema that throws gives an issue. */
-  readonly check: (record: unknown) => Checked | Promise<Checked>;
+  readonly check: (record: unknown, hosted?: readonly HostedField[]) => Checked | Promise<Checked>;
   /** As declared, so without `links`. */
   readonly blueprint: readonly Column[] | undefined;
+  /** Undefined unless it has a blueprint. */
+  readonly versions: SourceVersions | undefined;
+  /** The config's keys of the places that have `{{$version}}`, if the blueprint has never been tagged. */
+  readonly untagged: readonly string[];
   /** The places whose `field` may lie on this source's records. */
   readonly hosted: readonly HostedField[];
   readonly places: readonly PlaceRule[];
@@ -40,7 +47,37 @@ export interface SourceRule {
   readonly functions: FunctionOptions;
 }
 
-export type Checked = { readonly record: unknown; readonly issues?: undefined } | Pick<InvalidInfo, "issues">;
+/** A blueprint in one version. */
+export interface Shape {
+  readonly version: number;
+  readonly retired: boolean;
+  readonly columns: readonly TaggedColumn[];
+}
+
+export interface SourceVersions {
+  /** The tagged versions that have its blueprint, oldest first. */
+  readonly history: readonly Shape[];
+  /** The blueprint in the config, as the next tag would record it. */
+  readonly draft: Shape;
+  readonly assumeVersion: number | undefined;
+}
+
+/** A value of a valid record that its copies lack. The message quotes no value. */
+export interface RecordWarning {
+  readonly code: "lossy-conversion" | "unread-column";
+  readonly field: string;
+  readonly message: string;
+}
+
+/** A valid record, as places see it. */
+export interface Shown {
+  readonly record: unknown;
+  readonly warnings?: readonly RecordWarning[];
+}
+
+/** `as` gives the record in a version's shape, where the source has versions. */
+export type Checked =
+  (Shown & { readonly as?: (version: number) => Shown; readonly issues?: undefined }) | Pick<InvalidInfo, "issues">;
 
 export interface HostedField {
   readonly place: FieldPlace;
@@ -81,7 +118,7 @@ export interface LookupRule {
 
 export type UserFunction = (
   record: unknown,
-  context: { key: string; params: Record<string, string>; lookups: Record<string, unknown> },
+  context: { key: string; params: Record<string, string>; lookups: Record<string, unknown>; version?: number },
 ) => unknown;
 
 /** A name, resolved. `names` leads further into the value. `$key` is the last wildcard, or a constant if the path ends in text. */
@@ -108,6 +145,8 @@ export interface PlaceRule {
   /** `source.place`; for an unnamed place, `source.` and a digest of what identifies it. The index stores it. */
   readonly id: string;
   readonly source: string;
+  /** Set if it is one version of a place with `{{$version}}`. Its id then ends in `@` and that number. */
+  readonly version?: number;
   readonly database: string;
   readonly operation: "set" | "push" | "count" | "sum" | "list";
   /** For `push`, the list; the pushed key is not part of it. */

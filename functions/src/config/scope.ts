@@ -1,13 +1,18 @@
+import { KEPT_KEY } from "../versions/versions";
 import type { NamedDatabase } from "./databases";
 import type { LookupDraft, SourceContext } from "./drafts";
 import { suggest } from "./nearest";
 import { parseName, slotsOf, type Variable } from "./parse-template";
 import type { Expression, Slot, UserFunction } from "./rules";
 import type { Site } from "./site";
+import { nameIn } from "./source-versions";
 import { literal, type Template } from "./template";
 
 /** Stands in for a name that was reported, so that the checks can go on. */
 export const UNRESOLVED: Expression = { from: "constant", value: undefined };
+
+/** Stands for a column that the place's version lacks. No place sees this key, so it is always missing. */
+export const ABSENT: Expression = { from: "record", names: [KEPT_KEY] };
 
 /** A lookup's path, as one place sees it. */
 export interface BoundLookup {
@@ -82,7 +87,7 @@ export class Scope {
     const sameKind = to?.kind === this.source.database?.kind;
     const slot = ({ name, verbatim }: Variable): Slot => {
       const expression = this.find(name, site, view);
-      // The only constant that a name can give is `$key`.
+      // The only constants that a name can give are `$key` and `$version`.
       const isKey = expression.from === "wildcard" || expression.from === "constant";
       return { name, expression, verbatim: verbatim || (isKey && sameKind) };
     };
@@ -99,6 +104,7 @@ export class Scope {
     const variable = view.variables.get(head);
     if (variable && view.trail.at(-1) !== head) return descend(this.variable(head, variable, view), rest, target, site);
     if (head === "$key") return descend(this.key(), rest, target, site);
+    if (head === "$version") return descend(this.version(site, view), rest, target, site);
     if (this.elements.includes(head) && head !== view.defining) return { from: "each", name: head, names: rest };
     if (source.wildcards.includes(head)) return descend({ from: "wildcard", name: head }, rest, target, site);
 
@@ -125,6 +131,22 @@ export class Scope {
     return text === null ? { from: "wildcard", name: (last[0] as Variable).name } : { from: "constant", value: text };
   }
 
+  private version(site: Site, view: View): Expression {
+    const { shape, versions } = this.source;
+    if (shape && !view.lookup) return { from: "constant", value: shape.version };
+    const message = versions
+      ? "Only a place with {{$version}} in its path or `field` has a version, and a lookup's path cannot use it."
+      : "Only a source with a `blueprint` has versions. Give it one.";
+    return site.report("unknown-name", message) ?? UNRESOLVED;
+  }
+
+  /** In one version of a place, a name follows its column to what that version calls it. */
+  private column([head = "", ...rest]: readonly string[]): Expression {
+    const { shape, versions } = this.source;
+    const name = shape && versions ? nameIn(shape, head, versions) : head;
+    return name === undefined ? ABSENT : { from: "record", names: [name, ...rest] };
+  }
+
   private lookupsIn({ lookup }: View): readonly LookupDraft[] {
     const { lookups } = this.source;
     return lookup ? lookups.slice(0, lookups.indexOf(lookup)) : lookups;
@@ -147,7 +169,7 @@ export class Scope {
       names.map((name) => [name]),
       "output",
     );
-    if (standing.is !== "closed") return { from: "record", names };
+    if (standing.is !== "closed") return this.column(names);
     if (!source.complete || !this.complete) return UNRESOLVED;
 
     const prefix = names.slice(0, standing.depth);
@@ -170,7 +192,7 @@ function isOnlyLookup(name: string, { lookups }: SourceContext): boolean {
 }
 
 function descend(expression: Expression, names: readonly string[], target: string, site: Site): Expression {
-  if (names.length === 0 || expression === UNRESOLVED) return expression;
+  if (names.length === 0 || expression === UNRESOLVED || expression === ABSENT) return expression;
   if ("names" in expression) return { ...expression, names: [...expression.names, ...names] };
   return (
     site.report("unknown-name", `"${target}" leads into a key, which has no fields. Remove the dot.`) ?? UNRESOLVED

@@ -37,6 +37,7 @@ export const CONFIG = {
   hooks: setting(object, "an object of functions"),
   index: setting(text, 'a path such as "_denormalize"'),
   triggers: oneOf("separate", "written"),
+  versions: setting(z.union([text, object]), "the path of a versions file, or its content"),
 };
 
 const hook = <K extends keyof Hooks>(): Setting<Hooks[K]> => setting(callable<Hooks[K]>(), "a function");
@@ -55,6 +56,7 @@ export const SOURCE = {
     "a zod schema, such as z.object({ … })",
   ),
   blueprint: columns,
+  assumeVersion: setting(z.int().check(z.minimum(1)), "the number of a version"),
   expectingType: valueType,
   expectingProperties: names,
   lookups: setting(object, "an object of lookups, keyed by name"),

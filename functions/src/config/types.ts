@@ -18,6 +18,8 @@ export interface Config {
   readonly index?: string;
   /** `separate` (default): a create, an update and a delete trigger per source. `written`: one per source. */
   readonly triggers?: "separate" | "written";
+  /** The versions file: its path from the config's folder, or its content. Default: `denormalize.versions.json`. */
+  readonly versions?: string | { readonly format: number; readonly versions: readonly object[] };
 }
 
 /** A zod schema, from any copy of zod 3 or 4. */
@@ -44,6 +46,8 @@ export interface SourceConfig<
   readonly schema?: Check;
   /** Typed columns, in place of `schema`. Places see the converted values. */
   readonly blueprint?: Columns;
+  /** The version of a record that has no `project_version`. Default: the first that has the blueprint. */
+  readonly assumeVersion?: number;
   /** With `expectingProperties`, the short alternative to `schema`. */
   readonly expectingType?: Type;
   /** Dotted names that must be neither missing nor null. */
@@ -59,6 +63,7 @@ export interface SourceConfig<
         | FieldsOf<RecordOf<Check, Type, Columns>>
         | WildcardsOf<Path>
         | "$key"
+        | "$version"
         | Within<(keyof Lookups & string) | Variable | Element>
       >,
       Variable,
@@ -89,6 +94,8 @@ export interface PlaceContext<Wildcard extends string = string, Lookups = Visibl
   readonly params: { readonly [Name in Wildcard]: string };
   /** Only those that list `properties`. A missing record is `undefined`. */
   readonly lookups: Lookups;
+  /** In a place with `{{$version}}`: the version whose shape the record has. */
+  readonly version?: number;
 }
 
 /** Where a source's records are copied, and in what form. */
@@ -100,7 +107,7 @@ export interface PlaceConfig<
   Element extends string = string,
   Template extends string = string,
 > {
-  /** A template, such as `/cards/{{id}}`. */
+  /** A template, such as `/cards/{{id}}`. With `{{$version}}`, there is one copy for each live version. */
   readonly path: CheckedTemplate<Template, Name>;
   /** Default: `set`. */
   readonly operation?: "set" | "push" | "count" | "sum" | "list";

@@ -1,3 +1,4 @@
+import { requireTagged } from "../config/require-tagged";
 import type { Rules } from "../config/rules";
 import { Catalog } from "./catalog";
 import { Batcher } from "./io/batcher";
@@ -38,6 +39,7 @@ export class Context {
     readonly ports: Ports,
     readonly sizes: Sizes,
   ) {
+    requireTagged(rules);
     this.catalog = new Catalog(rules);
     this.reporter = new Reporter(this.catalog, ports);
     this.reconciles = new Coalescer(() => ports.now());

@@ -73,11 +73,23 @@ export class Subject {
     return {
       ...identify(source, this.keys),
       record: view.record,
+      version: view.version,
       elements: new Map(),
       lookups: new Map(),
       basis,
       calls,
     };
+  }
+
+  /** Logs, once, each value that a place would have copied and that its view of the record lacks. */
+  warn({ warnings }: View, { reads }: PlaceRule): void {
+    for (const { code, field, message } of warnings) {
+      const matters = code === "unread-column" || reads.fields.some(([name = field]) => name === field);
+      if (!matters || this.reported.has(message)) continue;
+      this.reported.add(message);
+      const where = { database: this.ref.database, path: this.context.catalog.display(this.ref) };
+      this.context.ports.log({ level: "warn", code, message, ...where, field });
+    }
   }
 
   /** Reports a problem once, however many rounds and stores meet it. */

@@ -1,5 +1,6 @@
 import type { PlaceRule, Rules } from "../config/rules";
 import { FireplacesError } from "../errors";
+import { declaredId } from "../versions/place-id";
 import type { Selection } from "./reports";
 
 /** A selection, as a test of place ids. It works on ids alone, since the index may name places that the config has lost. */
@@ -14,7 +15,8 @@ export class Selector {
     const only = (id: string): boolean => {
       const source = known.get(id) ?? id.slice(0, id.indexOf("."));
       const inSource = (name: string): boolean => (known.has(id) ? name === source : id.startsWith(`${name}.`));
-      const isPlace = (name: string): boolean => name === id || name === id.slice(source.length + 1);
+      const isPlace = (name: string): boolean =>
+        [id, declaredId(id)].some((full) => name === full || name === full.slice(source.length + 1));
       return (sources?.some(inSource) ?? true) && (places?.some(isPlace) ?? true);
     };
     this.only = sources || places ? only : undefined;

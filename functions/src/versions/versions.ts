@@ -45,9 +45,7 @@ export const NO_VERSIONS: Versions = Object.freeze({ format: VERSIONS_FORMAT, ve
  * Codes: `bad-versions`, `later-format` and `edited-version` for a file; `nothing-changed`, `bad-rename`,
  * `reserved-column` and `bad-default` for a tag; `unknown-version`, `already-retired` and `newest-version` for a number.
  */
-export class VersionsError extends FireplacesError {
-  override name = "VersionsError";
-}
+export class VersionsError extends FireplacesError {}
 
 /** The versions that are not retired, oldest first. */
 export function liveVersions({ versions }: Versions): Version[] {

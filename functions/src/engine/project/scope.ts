@@ -23,6 +23,8 @@ export type Calls = Map<UserFunction, Map<string, Promise<unknown>>>;
 /** What names stand for while one copy is worked out. */
 export interface Scope extends Identity {
   readonly record: unknown;
+  /** Of a versioned place. */
+  readonly version?: number | undefined;
   readonly elements: ReadonlyMap<string, unknown>;
   readonly lookups: ReadonlyMap<string, { readonly rule: LookupRule; readonly value: unknown }>;
   /** Stands for the record and the lookups together. Empty where no function will be called. */
@@ -81,7 +83,9 @@ export function call(fn: UserFunction, scope: Scope): Promise<unknown> {
 
 async function invoke(fn: UserFunction, scope: Scope): Promise<unknown> {
   try {
-    return await fn(clone(scope.record), { key: scope.key, params: { ...scope.params }, lookups: exposed(scope) });
+    const { key, params, version } = scope;
+    const context = { key, params: { ...params }, lookups: exposed(scope), ...(version !== undefined && { version }) };
+    return await fn(clone(scope.record), context);
   } catch (error) {
     throw error instanceof PlaceError && error.code === "lookup-unlisted" ? error : new FunctionError(error);
   }

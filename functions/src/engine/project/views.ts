@@ -1,5 +1,5 @@
 import type { InvalidInfo } from "../../config/hooks";
-import type { Checked, HostedField, PlaceRule, SourceRule } from "../../config/rules";
+import type { Checked, HostedField, PlaceRule, RecordWarning, SourceRule } from "../../config/rules";
 import { matches, matchesKey } from "../../config/template";
 import { digest } from "../../values/serialize";
 import { fieldsMatching, getAt, omit, print, withAt } from "./fields";
@@ -7,6 +7,9 @@ import { fieldsMatching, getAt, omit, print, withAt } from "./fields";
 /** A valid record, as one place sees it. */
 export interface View {
   readonly record: unknown;
+  /** The version whose shape `record` has, for a versioned place. */
+  readonly version: number | undefined;
+  readonly warnings: readonly RecordWarning[];
   /** A digest of the stored record that gave this view. */
   basis(): string;
 }
@@ -14,7 +17,7 @@ export interface View {
 /** One state of a record: whether it passes its source's check, and what each place sees of it. */
 export class Views {
   private readonly hosted: readonly HostedField[];
-  private readonly byPlace = new Map<PlaceRule | undefined, Promise<View | undefined>>();
+  private readonly byPlace = new Map<PlaceRule | number | undefined, Promise<View | undefined>>();
   private checked: Promise<Checked> | undefined;
 
   constructor(
@@ -32,8 +35,9 @@ export class Views {
   /** Undefined if the record is not valid. With no place, the view of every place that writes no field. */
   of(place?: PlaceRule): Promise<View | undefined> {
     const viewer = place?.field && this.hosted.length > 0 ? place : undefined;
-    let view = this.byPlace.get(viewer);
-    if (!view) this.byPlace.set(viewer, (view = this.view(viewer)));
+    const key = viewer ?? place?.version;
+    let view = this.byPlace.get(key);
+    if (!view) this.byPlace.set(key, (view = this.view(viewer, place?.version)));
     return view;
   }
 
@@ -41,7 +45,7 @@ export class Views {
     return (this.checked ??= this.checkWithout([]));
   }
 
-  private async view(place: PlaceRule | undefined): Promise<View | undefined> {
+  private async view(place: PlaceRule | undefined, version: number | undefined): Promise<View | undefined> {
     // A place that writes a field is judged without the written fields that it does not read. Otherwise a result that
     // the schema rejects would be written and taken back for ever.
     const own = this.hosted.filter((hosted) => hosted.place === place);
@@ -52,19 +56,22 @@ export class Views {
     const checked = lenient && !lenient.issues ? lenient : await this.check();
     if (checked.issues) return undefined;
     const unseen = this.hosted.filter((hosted) => hosted.role === "hidden" || hosted.place === place);
+    const { record, warnings = [] } = (version === undefined ? undefined : checked.as?.(version)) ?? checked;
     let basis: string | undefined;
     return {
-      record: without(checked.record, own),
-      basis: () => (basis ??= digest(print(without(this.stored, unseen)))),
+      record: without(record, own),
+      version,
+      warnings,
+      basis: () => (basis ??= digest(`${print(without(this.stored, unseen))}${version ? `@${version}` : ""}`)),
     };
   }
 
   private async checkWithout(extra: readonly HostedField[]): Promise<Checked> {
     const left = this.hosted.filter((hosted) => hosted.role !== "checked" || extra.includes(hosted));
-    let checked = await this.source.check(without(this.stored, left));
+    let checked = await this.source.check(without(this.stored, left), this.hosted);
     if (checked.issues && left.some(({ place }) => place.field.length > 1)) {
       // The schema may require the map that a dotted field lies in.
-      const withParents = await this.source.check(without(this.stored, left, true));
+      const withParents = await this.source.check(without(this.stored, left, true), this.hosted);
       if (!withParents.issues) checked = withParents;
     }
     if (checked.issues) return checked;
@@ -75,7 +82,7 @@ export class Views {
         record = withAt(record, names, getAt(this.stored, names));
       }
     }
-    return { record };
+    return { ...checked, record };
   }
 }
 

@@ -75,6 +75,7 @@ async function outputsOf(sight: Sight, source: SourceRule, place: PlaceRule, ski
   const projectState = async (snapshot: Snapshot, live: boolean): Promise<Output[] | undefined> => {
     const view = await subject.views(source, snapshot).of(place);
     if (!view) return undefined;
+    subject.warn(view, place);
     const read: LookupReader = (lookup, record) => lookups.read(lookup, record, live, place);
     const onSkip = (skip: Skip): void => void skips.push(skip);
     const projection = { catalog: context.catalog, place, home: source.database, read, onSkip };
