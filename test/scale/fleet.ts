@@ -13,6 +13,8 @@ import { type Kind, scaleConfig } from "./config";
 
 /** The platform's default for a function with one CPU. */
 const TRIGGER_CONCURRENCY = 80;
+/** What Google's buildpack gives a function of 256 MiB. Without it, Node paces its collector by the whole machine's memory. */
+const HEAP_LIMIT = "--max-old-space-size=192";
 
 interface Instance {
   name: string;
@@ -69,7 +71,7 @@ export class Fleet implements Target {
 
   private start(name: string): Instance {
     const stdio = process.env.SCALE_LOGS ? "inherit" : "ignore";
-    const child = fork(this.bundle, [this.kind], { execArgv: [], stdio: ["ignore", stdio, stdio, "ipc"] });
+    const child = fork(this.bundle, [this.kind], { execArgv: [HEAP_LIMIT], stdio: ["ignore", stdio, stdio, "ipc"] });
     const instance = { name, child, call: link(child, {}), running: 0 };
     this.instances.push(instance);
     this.started++;
