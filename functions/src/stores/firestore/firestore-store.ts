@@ -1,4 +1,5 @@
 import { ConflictError } from "../../errors";
+import type { Value } from "../../values/value";
 import type { StoreContext } from "../database";
 import type { Cell, Change, Ledger, Operation, Page, Row, Snapshot, Store, StoredRecord } from "../store";
 import { sameCell } from "../cells";
@@ -106,6 +107,18 @@ export class FirestoreStore implements Store {
     // Without a version, the delete would have no precondition at all.
     if (typeof version !== "number") return false;
     return lands(this.client.commit([{ type: "delete", path, precondition: version }]));
+  }
+
+  replaceIf(
+    path: string,
+    snapshot: Snapshot | undefined,
+    value: Value | undefined,
+    rows: readonly Operation[],
+  ): Promise<boolean> {
+    const precondition = snapshot ? (snapshot.version as number) : "absent";
+    const operations: Operation[] = [{ type: "copy", target: { path }, value }, ...rows];
+    const writes = mergeWrites(this.layout, [{ record: path, version: undefined, operations }]);
+    return lands(this.client.commit(writes.map((write) => (write.path === path ? { ...write, precondition } : write))));
   }
 
   async scan(pattern: Pattern, after: string | undefined, limit: number): Promise<Page<StoredRecord>> {

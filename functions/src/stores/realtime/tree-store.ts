@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Json } from "../../values/value";
+import type { Json, Value } from "../../values/value";
 import type { StoreContext } from "../database";
-import type { Cell, Change, Ledger, Page, Row, Snapshot, Store, StoredRecord } from "../store";
+import type { Cell, Change, Ledger, Operation, Page, Row, Snapshot, Store, StoredRecord } from "../store";
 import { holdsCell, IndexLayout, packCell, recordOf, unpackCell } from "./index-layout";
 import { Scanner } from "./scanner";
 import type { TreeClient } from "./tree-client";
@@ -78,13 +78,24 @@ export class TreeStore implements Store {
     return this.client.replaceIf(path, (current) => holdsCell(current, expected), null);
   }
 
-  async removeIf(path: string, snapshot: Snapshot): Promise<boolean> {
-    const text = snapshot.version as string;
+  removeIf(path: string, snapshot: Snapshot): Promise<boolean> {
+    return this.replaceIf(path, snapshot, undefined, []);
+  }
+
+  async replaceIf(
+    path: string,
+    snapshot: Snapshot | undefined,
+    value: Value | undefined,
+    rows: readonly Operation[],
+  ): Promise<boolean> {
+    const text = (snapshot?.version ?? "null") as string;
     refuse(pathProblem(path.split("/")));
     // The SDK's transaction would throw where nothing can catch it, and end the process.
     if (/[{,]"hasOwnProperty":/.test(text)) refuse("the SDK cannot handle a record with a child named hasOwnProperty");
     const read: unknown = JSON.parse(text);
-    return this.client.replaceIf(path, (current) => isDeepStrictEqual(JSON.parse(JSON.stringify(current)), read), null);
+    if (rows.length > 0) await this.commit([{ record: path, version: undefined, operations: rows }]);
+    const isUnchanged = (current: Json): boolean => isDeepStrictEqual(JSON.parse(JSON.stringify(current)), read);
+    return this.client.replaceIf(path, isUnchanged, (value ?? null) as Json);
   }
 
   async scan(
