@@ -5,6 +5,7 @@ import { cloudFunctions } from "./triggers/cloud-functions";
 import type { FunctionGroup } from "./triggers/deployed-function";
 import { logEntry } from "./triggers/log-entry";
 
+export { api, type ApiFunction, type ApiOptions } from "./http/api";
 export type { FunctionGroup };
 
 /**

@@ -8,13 +8,15 @@ import { graph } from "./commands/graph";
 import { init } from "./commands/init";
 import { plan } from "./commands/plan";
 import { rules } from "./commands/rules";
+import { serve } from "./commands/serve";
 import { sync } from "./commands/sync";
+import { tag } from "./commands/tag";
 import { verify } from "./commands/verify";
 import { describeFailure } from "./failure";
 import { Output } from "./output";
 import { ownPackage } from "./own-package";
 
-const COMMANDS: readonly Command[] = [init, check, plan, sync, verify, explain, graph, rules, build];
+const COMMANDS: readonly Command[] = [init, check, plan, sync, verify, explain, graph, rules, tag, build, serve];
 
 /** Runs one command line and ends the process, even if a config or a stalled client would keep it alive. */
 export async function run(argv: readonly string[]): Promise<never> {

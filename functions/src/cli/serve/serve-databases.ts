@@ -1,0 +1,70 @@
+import type * as Pg from "pg";
+import { FireplacesError } from "../../errors";
+import { type ApiDatabases, chooseDatabases } from "../../http/choose-databases";
+import type { Database } from "../../stores/database";
+import { elasticsearch } from "../../stores/elasticsearch/elasticsearch";
+import { leveldb } from "../../stores/leveldb/leveldb";
+import { postgres } from "../../stores/postgres/postgres";
+import type { CommonFlags } from "../command";
+import { connect } from "../connect";
+import type { Output } from "../output";
+import { openWorkspace } from "../project";
+import { searchClient } from "./search-client";
+
+export interface DatabaseFlags extends CommonFlags {
+  readonly data?: string;
+  readonly postgres?: string;
+  readonly elasticsearch?: string;
+  readonly home?: string;
+  readonly stores?: string;
+}
+
+/** A config is read only when it is named: one that merely lies in the folder must not point a trial at production. */
+export async function serveDatabases(flags: DatabaseFlags, output: Output): Promise<ApiDatabases> {
+  const added = new Map<string, Database>();
+  if (flags.postgres !== undefined) added.set("postgres", postgresAt(flags.postgres));
+  if (flags.elasticsearch !== undefined) {
+    const client = searchClient(urlOf("--elasticsearch", flags.elasticsearch, ["http:", "https:"], "localhost:9200"));
+    added.set(
+      "elasticsearch",
+      elasticsearch(() => client),
+    );
+  }
+  if (flags.config === undefined) {
+    const stray = (["project", "home", "stores"] as const).find((flag) => flags[flag] !== undefined);
+    if (stray) throw new FireplacesError("usage", `--${stray} needs --config.`);
+    return chooseDatabases(new Map([["leveldb", leveldb(flags.data)], ...added]), { home: "leveldb" });
+  }
+
+  const workspace = await openWorkspace(flags);
+  const { databases } = workspace.rules;
+  const twin = [...added.keys()].find((name) => databases.has(name));
+  if (twin) throw new FireplacesError("usage", `The config has a database named "${twin}". Leave out --${twin}.`);
+  const names = flags.stores?.split(",").map((name) => name.trim());
+  const choice = { home: flags.home, stores: names && [...names, ...added.keys()] };
+  const chosen = chooseDatabases(new Map([...databases, ...added]), choice);
+  const used = new Map([chosen.home, ...chosen.stores]);
+  if ([...used.values()].some(({ kind }) => kind === "firestore" || kind === "realtime")) {
+    await connect({ ...workspace, rules: { ...workspace.rules, databases: used } }, output);
+  }
+  return chosen;
+}
+
+function postgresAt(text: string): Database {
+  urlOf("--postgres", text.replace("@/", "@localhost/"), ["postgres:", "postgresql:"], "user@localhost/database");
+  let pg: typeof Pg;
+  try {
+    pg = require("pg") as typeof Pg;
+  } catch (cause) {
+    throw new FireplacesError("missing-client", '--postgres needs the package pg. Run "npm install pg".', { cause });
+  }
+  return postgres(() => new pg.Pool({ connectionString: text.trim(), keepAlive: true }));
+}
+
+/** The message does not quote the URL, which may hold a password. */
+function urlOf(flag: string, text: string, protocols: readonly string[], example: string): URL {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url && protocols.includes(url.protocol)) return url;
+  const remedy = "Percent-encode any / ? or # in its password.";
+  throw new FireplacesError("usage", `${flag} must be a URL such as ${protocols[0]}//${example}. ${remedy}`);
+}

@@ -1,0 +1,41 @@
+import { FireplacesError } from "../errors";
+
+/** One thing that is wrong with a request. `field` is dotted. */
+export interface Detail {
+  readonly field: string;
+  readonly code: string;
+  readonly message: string;
+}
+
+export type ErrorStatus = 400 | 401 | 403 | 404 | 405 | 409 | 413 | 415 | 503;
+
+/** A refusal that the client is told in full. It is not logged, so it may quote the request. */
+export class ApiError extends FireplacesError {
+  constructor(
+    readonly status: ErrorStatus,
+    code: string,
+    message: string,
+    readonly errors: readonly Detail[] = [],
+  ) {
+    super(code, message);
+  }
+
+  /** A 400 whose message lists every detail. */
+  static invalid(code: string, subject: string, errors: readonly Detail[]): ApiError {
+    const listed = errors.map(({ field, message }) => `${JSON.stringify(field)}: ${message.replace(/\.$/, "")}`);
+    return new ApiError(400, code, `${subject} was not saved. ${listed.join("; ")}.`, errors);
+  }
+
+  toJSON(): object {
+    return { status: "error", code: this.code, message: this.message, errors: this.errors };
+  }
+}
+
+/** What may be told or logged of any error. A client library's own message may quote a record or a URL. */
+export function faultOf(error: unknown): { code: string; message: string } {
+  if (error instanceof FireplacesError) {
+    return { code: error.code, message: error.message.replace(/(?<=:\/\/)[^\s/]*@/g, "") };
+  }
+  const { name = "Error", code = "" } = (error ?? {}) as { name?: string; code?: string | number };
+  return { code: "unexpected", message: `A call failed (${`${name} ${code}`.trim()}).` };
+}

@@ -1,0 +1,89 @@
+import type * as Https from "firebase-functions/v2/https";
+import type * as Scheduler from "firebase-functions/v2/scheduler";
+import { compile } from "../config/compile";
+import type { FunctionsConfig } from "../config/function-options";
+import type { Config } from "../config/types";
+import { FireplacesError } from "../errors";
+import { checkDatabases } from "../triggers/check-databases";
+import type { DeployedFunction } from "../triggers/deployed-function";
+import { logEntry } from "../triggers/log-entry";
+import { isMap } from "../values/value";
+import { chooseDatabases, type DatabaseChoice } from "./choose-databases";
+import type * as HandlerModule from "./handler";
+import { checkToken } from "./request/access";
+import type * as ServiceModule from "./service/service";
+
+export interface ApiOptions extends DatabaseChoice {
+  /** The bearer token that every request must carry: what `defineSecret` returns, or the token itself. */
+  readonly token: string | { readonly name: string; value(): string };
+  /** How often `catchUp` runs. Default: `every 5 minutes`. */
+  readonly schedule?: string;
+  /** Added to the config's `functions`. */
+  readonly functions?: FunctionsConfig;
+}
+
+export interface ApiFunction extends DeployedFunction {
+  (request: unknown, response: unknown): void | Promise<void>;
+  /** A scheduled function. Export it too: it brings a store up to date after an outage, even if no request comes. */
+  readonly catchUp: DeployedFunction;
+}
+
+const KEYS = ["token", "home", "stores", "schedule", "functions"];
+/** A tag answers once every store is filled. */
+const TIMEOUT_SECONDS = 540;
+
+/**
+ * The HTTP API as a Cloud Function, on the config's databases:
+ * `export const rest = api(config, { token: defineSecret("FIREPLACES_TOKEN") })`.
+ */
+export function api(config: Pick<Config, "databases"> & Partial<Config>, options: ApiOptions): ApiFunction {
+  const token = tokenOf(options);
+  const rules = compile({ sources: {}, ...config });
+  const databases = chooseDatabases(rules.databases, options);
+  checkDatabases({ ...rules, databases: new Map([...databases.stores, databases.home]) });
+
+  // The triggers load this file too, and the deploy loads it without the secret. So all else waits for a call.
+  let service: ServiceModule.Service | undefined;
+  let handler: HandlerModule.Handler | undefined;
+  const open = (): ServiceModule.Service => {
+    const { Service } = require("./service/service") as typeof ServiceModule;
+    return (service ??= new Service({ ...databases, log: logEntry }));
+  };
+  const { onRequest } = require("firebase-functions/v2/https") as typeof Https;
+  const { onSchedule } = require("firebase-functions/v2/scheduler") as typeof Scheduler;
+
+  const shared = { timeoutSeconds: TIMEOUT_SECONDS, ...rules.functions, ...options.functions, retry: undefined };
+  const own = typeof options.token === "string" ? [] : [options.token.name];
+  const listed = (shared.secrets ?? []).map((secret) => (typeof secret === "string" ? secret : secret.name));
+  const https = { ...shared, secrets: [...new Set([...listed, ...own])], cors: false };
+  const serve = onRequest(https as Https.HttpsOptions, async (request, response) => {
+    try {
+      handler ??= (require("./handler") as typeof HandlerModule).createHandler(open(), token());
+    } catch (error) {
+      if (!(error instanceof FireplacesError)) throw error;
+      const { code, message } = error;
+      logEntry({ level: "error", code, message });
+      response.status(500).json({ status: "error", code, message: "The API is not set up. See its log.", errors: [] });
+      return;
+    }
+    await handler(request, response);
+  });
+  const scheduled = { ...shared, schedule: options.schedule ?? "every 5 minutes" };
+  const catchUp = onSchedule(scheduled as Scheduler.ScheduleOptions, () => open().catchUp());
+  return Object.assign(serve, { catchUp }) as ApiFunction;
+}
+
+function tokenOf(options: ApiOptions): () => string {
+  const { token } = isMap(options) ? options : { token: undefined };
+  if (typeof token === "string" ? token === "" : typeof token?.value !== "function") {
+    const remedy = 'Pass { token: defineSecret("FIREPLACES_TOKEN") }.';
+    throw new FireplacesError("no-token", `api(): anyone could call a Cloud Function, so it needs a token. ${remedy}`);
+  }
+  const unknown = Object.keys(options).find((key) => !KEYS.includes(key));
+  if (unknown !== undefined) {
+    throw new FireplacesError("bad-option", `api(): "${unknown}" is not an option. It takes ${KEYS.join(", ")}.`);
+  }
+  if (typeof token === "object") return () => checkToken(token.value(), `The secret ${token.name}`);
+  const checked = checkToken(options.token as string, "api(): the token");
+  return () => checked;
+}

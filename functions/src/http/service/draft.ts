@@ -1,0 +1,85 @@
+import type { Column } from "../../blueprint/column";
+import { readColumns } from "../../blueprint/read-columns";
+import { suggest } from "../../config/nearest";
+import { isMap, setKey } from "../../values/value";
+import { identifyColumns } from "../../versions/identify-columns";
+import type { Versions } from "../../versions/versions";
+import { ApiError, type Detail } from "../api-error";
+import { nameProblem } from "../names";
+import type { Draft, Tables } from "./project";
+
+/** A search index takes 1,000 fields by default, and a PostgreSQL table 1,600 columns. */
+const MAX_COLUMNS = 500;
+
+/**
+ * Reads the body of a blueprint.
+ * @param usual The names that it has if the body gives none
+ * @throws ApiError that names every mistake
+ */
+export function readDraft(body: Record<string, unknown>, usual: Tables, versions: Versions): Draft {
+  const errors: Detail[] = [];
+  const report = (field: string, code: string, message: string): void => void errors.push({ field, code, message });
+  const checkKeys = (prefix: string, map: object, keys: string[]): void => {
+    for (const key of Object.keys(map).filter((given) => !keys.includes(given))) {
+      report(prefix + key, "unknown-key", `There is no such key. ${suggest(key, keys)}`);
+    }
+  };
+  const nameIn = (store: string, key: "table" | "type"): string => {
+    const settings = body[store] ?? {};
+    if (isMap(settings)) checkKeys(`${store}.`, settings, [key]);
+    else report(store, "wrong-type", `It must be an object, such as { "${key}": "articles" }.`);
+    const name = (isMap(settings) ? settings[key] : undefined) ?? usual[key];
+    const problem = nameProblem(key === "table" ? "blueprint" : "type", name);
+    if (problem) report(`${store}.${key}`, "bad-name", problem);
+    return name as string;
+  };
+  checkKeys("", body, ["columns", "postgresql", "elasticsearch"]);
+  const [table, type] = [nameIn("postgresql", "table"), nameIn("elasticsearch", "type")];
+
+  const given = isMap(body.columns) ? Object.entries(body.columns) : [];
+  if (given.length === 0 || given.length > MAX_COLUMNS) {
+    report(
+      "columns",
+      "bad-value",
+      `It must have 1 to ${MAX_COLUMNS} columns, as in { "title": { "type": "string" } }.`,
+    );
+  }
+  const declared: Record<string, unknown> = {};
+  for (const [key, column] of given.slice(0, MAX_COLUMNS)) {
+    const { column_id: name = key, ...rest } = isMap(column) ? column : {};
+    const problem = nameProblem("column", name);
+    const at = name === key ? `columns.${key}` : `columns.${key}.column_id`;
+    if (problem) report(at, "bad-name", problem);
+    else if (Object.hasOwn(declared, name as string)) report(at, "contradiction", "Another column has that name.");
+    else if (name === key) setKey(declared, key, isMap(column) ? rest : column);
+    else if ((rest.renamedFrom ?? key) !== key) report(at, "contradiction", "`renamedFrom` renames it too. Keep one.");
+    else setKey(declared, name as string, { ...rest, renamedFrom: key });
+  }
+
+  const { columns, mistakes } = readColumns(declared);
+  for (const { at, code, message, choice } of mistakes) {
+    report(["columns", ...at].join("."), code, choice ? `${message} ${suggest(...choice)}` : message);
+  }
+  for (const { column, code, message } of identifyColumns(versions, usual.name, columns).mistakes) {
+    report(`columns.${column}`, code, message);
+  }
+  if (errors.length > 0) throw ApiError.invalid("invalid-blueprint", "The blueprint", errors);
+  return { name: usual.name, table, type, columns };
+}
+
+/** A blueprint as a body that saves it again. */
+export function showDraft({ table, type, columns }: Draft): object {
+  return { postgresql: { table }, elasticsearch: { type }, columns: declarationsOf(columns) };
+}
+
+/** Columns as a config declares them. `links` is left out, since every item has it. */
+export function declarationsOf(columns: readonly Column[]): Record<string, Omit<Column, "name">> {
+  return Object.fromEntries(
+    columns
+      .filter(({ name }) => name !== "links")
+      .map(({ name, type, required, default: fallback, validation, renamedFrom }) => [
+        name,
+        { type, required, default: fallback, validation, renamedFrom },
+      ]),
+  );
+}

@@ -1,0 +1,171 @@
+import type { LogEntry } from "../../engine/ports";
+import type { Checkpoint } from "../../maintenance/reports";
+import type { Database } from "../../stores/database";
+import type { Home } from "./home";
+import { type Fault, Lane } from "./lane";
+import type { Note, Notes } from "./notes";
+import { editionOf, itemsPath, newestOf, type Project, projectPath, readProject } from "./project";
+import { Replica } from "./replica";
+
+const CHECKPOINT_MS = 5000;
+
+export interface FollowerContext {
+  readonly home: Home;
+  readonly notes: Notes;
+  readonly log: (entry: LogEntry) => void;
+  /** Called once the store is rid of a project that is being removed. */
+  readonly onCleared: (project: string) => Promise<void>;
+}
+
+/**
+ * Keeps one store in line with one project. All that is left to do can be read from the home, so any process may do
+ * it, and several may at once. After its writes it reads the project again: if a tag came between, it wrote with too
+ * few versions, and starts over.
+ */
+export class Follower {
+  /** Works off the notes that writes leave. */
+  readonly items: Lane;
+  /** Fills the store after a tag, and clears it for a removal. It is apart so that a long fill holds up no write. */
+  readonly shape: Lane;
+  /** By item, the values that the store turned down in the last pass over the notes. No retry would change that. */
+  refusals: ReadonlyMap<string, string> = new Map();
+  private refusing: Map<string, string> | undefined;
+  private replica: Replica | undefined;
+
+  constructor(
+    private readonly context: FollowerContext,
+    private readonly name: string,
+    readonly store: string,
+    private readonly database: Database,
+  ) {
+    const onFault = ({ code, message }: Fault): void =>
+      context.log({ level: "error", code, message: `${message} It is tried again until it works.`, ...this.where });
+    this.items = new Lane(() => this.copyItems(), onFault);
+    this.shape = new Lane(() => this.reshape(), onFault);
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all([this.items.stop(), this.shape.stop()]);
+  }
+
+  async close(): Promise<void> {
+    await this.replica?.close();
+  }
+
+  private get where(): Pick<LogEntry, "database" | "path"> {
+    return { database: this.store, path: this.name };
+  }
+
+  private async copyItems(): Promise<void> {
+    let failure: PromiseRejectedResult | undefined;
+    const refusals = (this.refusing = new Map());
+    for await (const page of this.context.notes.pages(this.name, this.store)) {
+      const outcomes = await this.onNewest((project) => this.copy(project, page));
+      const done = page.filter((_, at) => outcomes[at]?.status !== "rejected");
+      await this.context.notes.clear(this.name, this.store, done);
+      failure ??= outcomes.find((outcome) => outcome.status === "rejected");
+      // One item that fails must not hold up those behind it. A full page of them means that the store is down.
+      if (done.length === 0) break;
+    }
+    this.refusals = refusals;
+    this.refusing = undefined;
+    if (failure) throw failure.reason;
+  }
+
+  private async copy(project: Project | undefined, notes: Note[]): Promise<PromiseSettledResult<void>[]> {
+    if (!project || project.cleared) {
+      // These writes raced with the project's removal.
+      await this.context.home.remove(notes.map(({ item }) => itemsPath(this.name, item)));
+      return [];
+    }
+    const replica = this.replicaOf(project);
+    if ((await replica.prepare()) && project.filled[this.store] === newestOf(project)) {
+      // The store has lost tables that it had.
+      await this.markFilled(project, 0);
+      void this.shape.run();
+    }
+    const runs = new Map([...new Set(notes.map(({ item }) => item))].map((item) => [item, replica.reconcile(item)]));
+    return Promise.allSettled(notes.map(({ item }) => runs.get(item) as Promise<void>));
+  }
+
+  private async reshape(): Promise<void> {
+    // What a pass over an outdated project wrote may be wrong, even if another process has filled the store since.
+    let wrote = false;
+    await this.onNewest(async (project) => {
+      if (project?.cleared) return this.clear(project);
+      if (!project || newestOf(project) === 0) return this.release();
+      if (project.filled[this.store] === newestOf(project) && !wrote) return;
+      const checkpoint = wrote ? undefined : project.checkpoints?.[this.store];
+      wrote = true;
+      await this.replicaOf(project).prepare();
+      await this.sync(project, checkpoint);
+      await this.markFilled(project, newestOf(project));
+    });
+  }
+
+  private sync(project: Project, checkpoint: Checkpoint | undefined): Promise<void> {
+    let saved = Date.now();
+    const onCheckpoint = async (reached: Checkpoint): Promise<void> => {
+      if (Date.now() - saved < CHECKPOINT_MS) return;
+      saved = Date.now();
+      await this.mark(project, (now) => ({ ...now, checkpoints: { ...now.checkpoints, [this.store]: reached } }));
+    };
+    return this.replicaOf(project).sync({ checkpoint, onCheckpoint });
+  }
+
+  private async clear(project: Project): Promise<void> {
+    if (!project.cleared?.includes(this.store)) {
+      // A pass that began before the removal may still be writing.
+      if (!(await this.items.run())) await this.copyItems();
+      if (newestOf(project) > 0) await this.sync(project, project.checkpoints?.[this.store]);
+      await this.mark(project, (current) => ({ ...current, cleared: [...(current.cleared ?? []), this.store] }));
+    }
+    await this.release();
+    await this.context.onCleared(this.name);
+  }
+
+  /** Runs `work` until the project is the same after it as before. */
+  private async onNewest<Result>(work: (project: Project | undefined) => Promise<Result>): Promise<Result> {
+    for (let project = await readProject(this.context.home, this.name); ;) {
+      const [outcome] = await Promise.allSettled([work(project)]);
+      const before = editionOf(project);
+      project = await readProject(this.context.home, this.name);
+      if (editionOf(project) !== before) continue;
+      if (outcome.status === "rejected") throw outcome.reason;
+      return outcome.value;
+    }
+  }
+
+  private markFilled(project: Project, version: number): Promise<void> {
+    return this.mark(project, (now) => ({
+      ...now,
+      // A store that has been taken out of use meanwhile has missed notes.
+      filled: Object.hasOwn(now.filled, this.store) ? { ...now.filled, [this.store]: version } : now.filled,
+      checkpoints: { ...now.checkpoints, [this.store]: undefined },
+    }));
+  }
+
+  /** Changes the project, unless it has been tagged or removed since it was read. */
+  private async mark(project: Project, change: (current: Project) => Project): Promise<void> {
+    await this.context.home.update<Project>(projectPath(this.name), (current) =>
+      current && editionOf(current) === editionOf(project) ? change(current) : current,
+    );
+  }
+
+  private replicaOf(project: Project): Replica {
+    if (this.replica && editionOf(this.replica.project) === editionOf(project)) return this.replica;
+    const { home, log } = this.context;
+    this.release().catch(() => undefined);
+    return (this.replica = new Replica(project, home, this.database, (entry) => {
+      const { level, place, path = "", message } = entry;
+      if (level === "error" && place !== undefined) this.refusing?.set(path, message);
+      log({ ...entry, database: this.store, path: `${this.name}/${path}` });
+    }));
+  }
+
+  private async release(): Promise<void> {
+    const { replica } = this;
+    this.replica = undefined;
+    await replica?.retire();
+  }
+}

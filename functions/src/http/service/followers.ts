@@ -1,0 +1,147 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { LogEntry } from "../../engine/ports";
+import type { Database } from "../../stores/database";
+import { Follower } from "./follower";
+import type { Home } from "./home";
+import type { Fault } from "./lane";
+import { Notes } from "./notes";
+import { itemsPath, newestOf, type Project, projectPath, readProject } from "./project";
+
+const PAGE = 100;
+const CLOSING_MS = 3000;
+
+/** A store that has yet to catch up, and its last fault. */
+export interface Pending extends Partial<Fault> {
+  readonly store: string;
+}
+
+/** A store that cannot hold one of an item's values, and keeps its earlier copy. */
+export interface Refusal {
+  readonly store: string;
+  readonly message: string;
+}
+
+/** The followers of every project and store, and how long a request waits for them. */
+export class Followers {
+  readonly notes: Notes;
+  private readonly byProject = new Map<string, Follower[]>();
+  private readonly waits = new Set<() => void>();
+  private waiting = true;
+
+  constructor(
+    private readonly home: Home,
+    private readonly stores: ReadonlyMap<string, Database>,
+    private readonly log: (entry: LogEntry) => void,
+    readonly patience: number,
+  ) {
+    this.notes = new Notes(home);
+  }
+
+  get names(): string[] {
+    return [...this.stores.keys()];
+  }
+
+  /** Waits a little for the stores to take a write. One that is failing, or has stalled, is not waited for. */
+  async afterWrite(project: string, item: string): Promise<{ pending: Pending[]; refused: Refusal[] }> {
+    const refused: Refusal[] = [];
+    const outcomes = this.of(project).map(async (follower): Promise<Pending[]> => {
+      const { store, items } = follower;
+      // Its timer tries again, so that writes do not hammer a store that is down.
+      if (items.fault) return [{ store, ...items.fault }];
+      const stalled = Date.now() - (items.busySince ?? Infinity) > this.patience;
+      if (!(await this.within(items.run(), stalled ? 0 : this.patience))) return [{ store, ...follower.items.fault }];
+      const message = follower.refusals.get(item);
+      if (message !== undefined) refused.push({ store, message });
+      return [];
+    });
+    return { pending: (await Promise.all(outcomes)).flat(), refused };
+  }
+
+  /** Waits until each store has been filled or cleared, or has failed. */
+  async afterReshape(project: string): Promise<Pending[]> {
+    const outcomes = this.of(project).map(async ({ store, shape }): Promise<Pending[]> => {
+      return (await this.within(shape.run())) ? [] : [{ store, ...shape.fault }];
+    });
+    return (await Promise.all(outcomes)).flat();
+  }
+
+  /** The stores that are behind, by what the home says. */
+  async pending(project: Project): Promise<Pending[]> {
+    const outcomes = this.of(project.name).map(async ({ store, items, shape }): Promise<Pending[]> => {
+      const filled = (project.filled[store] ?? 0) === newestOf(project);
+      if (filled && (await this.notes.pages(project.name, store).next()).done) return [];
+      return [{ store, ...(shape.fault ?? items.fault) }];
+    });
+    return (await Promise.all(outcomes)).flat();
+  }
+
+  /** Takes up whatever an earlier run or another process has left, and gives the passes that it began. */
+  async resume(project: Project): Promise<Promise<boolean>[]> {
+    // A store that is no longer in use gets no more notes. If it comes back, it is filled again.
+    if (Object.keys(project.filled).sort().join() !== this.names.sort().join()) {
+      await this.home.update<Project>(projectPath(project.name), (current) => {
+        const filled = Object.fromEntries(this.names.map((store) => [store, current?.filled[store] ?? 0]));
+        return current && { ...current, filled, checkpoints: {} };
+      });
+    }
+    if (project.cleared) await this.finishRemoval(project.name);
+    return this.of(project.name).flatMap(({ items, shape }) => [items.run(), shape.run()]);
+  }
+
+  /** Once every store is cleared, deletes the items, and last the project. */
+  async finishRemoval(name: string): Promise<void> {
+    const project = await readProject(this.home, name);
+    if (!project?.cleared || !this.names.every((store) => project.cleared?.includes(store))) return;
+    for (const { name: blueprint } of project.tables) {
+      const parent = itemsPath(name, blueprint);
+      let after: string | undefined;
+      do {
+        const page = await this.home.list(parent, after, PAGE);
+        // Another process may have finished, and a new project have taken the name.
+        if ((await readProject(this.home, name))?.token !== project.token) return;
+        await this.home.remove(page.items.map(([id]) => `${parent}/${id}`));
+        after = page.next;
+      } while (after !== undefined);
+    }
+    await this.home.update<Project>(projectPath(name), (now) => (now?.token === project.token ? undefined : now));
+  }
+
+  /** Resolves to false if the work takes longer than `limit`, or the server begins to close. */
+  within(work: Promise<boolean>, limit?: number): Promise<boolean> {
+    if (!this.waiting) return Promise.resolve(false);
+    return new Promise((resolve) => {
+      const end = (done = false): void => {
+        clearTimeout(timer);
+        this.waits.delete(end);
+        resolve(done);
+      };
+      const timer = limit === undefined ? undefined : setTimeout(end, limit);
+      this.waits.add(end);
+      void work.then(end);
+    });
+  }
+
+  stopWaiting(): void {
+    this.waiting = false;
+    for (const end of this.waits) end();
+  }
+
+  /** Work that is cut short is taken up again by the next run. */
+  async close(): Promise<void> {
+    const followers = [...this.byProject.values()].flat();
+    for (const step of ["stop", "close"] as const) {
+      const late = new AbortController();
+      const done = Promise.allSettled(followers.map((follower) => follower[step]()));
+      await Promise.race([done, sleep(CLOSING_MS, undefined, late)]).finally(() => late.abort());
+    }
+  }
+
+  private of(project: string): Follower[] {
+    const { home, notes, log } = this;
+    const context = { home, notes, log, onCleared: (name: string) => this.finishRemoval(name) };
+    const followers =
+      this.byProject.get(project) ?? [...this.stores].map((store) => new Follower(context, project, ...store));
+    this.byProject.set(project, followers);
+    return followers;
+  }
+}

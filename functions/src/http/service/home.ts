@@ -1,0 +1,97 @@
+import { randomBytes } from "node:crypto";
+import { setTimeout as sleep } from "node:timers/promises";
+import { FireplacesError, RefusedError } from "../../errors";
+import type { Database } from "../../stores/database";
+import type { Operation, Page, Snapshot, Store } from "../../stores/store";
+import type { Value } from "../../values/value";
+import { ApiError } from "../api-error";
+
+/** No project's copies lie here, since a project's name starts with a letter. The last segment is the format's version. */
+const ROOT = "_api/v1";
+/** What fits a Firestore document. Every home has this limit, so that data can move between them. */
+const MAX_RECORD_BYTES = 1_040_000;
+const TRIES = 30;
+
+/**
+ * The database that holds projects and items. Each is one record, `{ text }`, because Realtime Database would drop
+ * nulls and empty arrays, and Firestore refuses an array in an array.
+ */
+export class Home {
+  readonly store: Store & Required<Pick<Store, "replaceIf">>;
+  /** The end of each record's queue. Writers of one process take turns, and only other processes cause a retry. */
+  private readonly turns = new Map<string, Promise<unknown>>();
+
+  constructor(name: string, database: Database) {
+    const store = database.open({ index: `${ROOT}/notes` });
+    if (!store.replaceIf) {
+      const message = `The database "${name}" cannot hold the API's items. Name a Firestore, Realtime Database or LevelDB.`;
+      throw new FireplacesError("unsupported-database", message);
+    }
+    this.store = store as Home["store"];
+  }
+
+  async read<Data>(paths: readonly string[]): Promise<(Data | undefined)[]> {
+    const snapshots = await this.store.read(paths.map((path) => `${ROOT}/${path}`));
+    return snapshots.map((snapshot) => snapshot && dataOf<Data>(snapshot));
+  }
+
+  /** A page of the records directly under `parent`, by key. */
+  async list<Data>(parent: string, after: string | undefined, limit: number): Promise<Page<[string, Data]>> {
+    const { items, next } = await this.store.scan([...`${ROOT}/${parent}`.split("/"), null], after, limit);
+    return { items: items.map(({ path, snapshot }) => [path.split("/").at(-1) as string, dataOf(snapshot)]), next };
+  }
+
+  /**
+   * Replaces a record with what `change` makes of it, by a conditional write, so `change` may be called again.
+   * If it gives back what it was given, nothing is written. `undefined` stands for no record.
+   * @param rows Durable no later than the record
+   */
+  update<Data>(
+    path: string,
+    change: (current: Data | undefined) => Data | undefined | Promise<Data | undefined>,
+    rows: readonly Operation[] = [],
+  ): Promise<Data | undefined> {
+    const attempts = async (): Promise<Data | undefined> => {
+      for (let tries = 0; tries < TRIES; tries++) {
+        const [snapshot] = await this.store.read([`${ROOT}/${path}`]);
+        const current = snapshot && dataOf<Data>(snapshot);
+        const next = await change(current);
+        if (next === current) return next;
+        if (await this.store.replaceIf(`${ROOT}/${path}`, snapshot, next && recordOf(next), rows)) return next;
+        await sleep(Math.random() * Math.min(10 * 2 ** tries, 300));
+      }
+      throw new FireplacesError("contended", "Other requests kept changing the same record.");
+    };
+    const done = (this.turns.get(path) ?? Promise.resolve()).then(attempts);
+    const turn: Promise<unknown> = done
+      .catch(() => undefined)
+      .then(() => this.turns.get(path) === turn && this.turns.delete(path));
+    this.turns.set(path, turn);
+    return done;
+  }
+
+  remove(paths: readonly string[]): Promise<void> {
+    return this.commit(paths.map((path) => ({ type: "copy", target: { path: `${ROOT}/${path}` }, value: undefined })));
+  }
+
+  /** Writes that need no condition. */
+  async commit(operations: readonly Operation[]): Promise<void> {
+    if (operations.length === 0) return;
+    // A commit is made for some ledger, and locks it. A name of its own keeps it out of every other's way.
+    await this.store.commit([{ record: randomBytes(9).toString("hex"), version: undefined, operations }]);
+  }
+}
+
+function dataOf<Data>({ value }: Snapshot): Data {
+  const { text } = value as { text?: unknown };
+  if (typeof text !== "string") throw new RefusedError(`A record under ${ROOT} was changed by something else.`);
+  return JSON.parse(text) as Data;
+}
+
+function recordOf(data: object): Value {
+  // The Realtime Database SDK may cut a long message between the halves of a surrogate pair.
+  const text = JSON.stringify(data).replace(/[\ud800-\udfff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16)}`);
+  if (Buffer.byteLength(text) <= MAX_RECORD_BYTES) return { text };
+  const limit = MAX_RECORD_BYTES.toLocaleString("en-US");
+  throw new ApiError(413, "too-large", `With what its other versions hold, it would be over ${limit} bytes long.`);
+}

@@ -1,0 +1,60 @@
+import { faultOf } from "../api-error";
+
+const FIRST_WAIT_MS = 200;
+const LONGEST_WAIT_MS = 5000;
+
+export type Fault = ReturnType<typeof faultOf>;
+
+/** Runs one job, never twice at once, and tries it again until it succeeds. The job finds its own work in the home. */
+export class Lane {
+  /** Why the last pass failed, if it did. */
+  fault: Fault | undefined;
+  /** When the pass under way began. */
+  busySince: number | undefined;
+  private last: Promise<unknown> = Promise.resolve();
+  private next: Promise<boolean> | undefined;
+  private timer: NodeJS.Timeout | undefined;
+  private failures = 0;
+  private stopped = false;
+
+  constructor(
+    private readonly job: () => Promise<void>,
+    private readonly onFault: (fault: Fault) => void,
+  ) {}
+
+  /** Resolves, to whether it succeeded, after a pass that began after this call. Calls share a pass. */
+  run(): Promise<boolean> {
+    if (!this.next) this.last = this.next = this.last.then(() => this.pass());
+    return this.next;
+  }
+
+  /** Begins no further pass, and resolves once the one under way is over. */
+  async stop(): Promise<void> {
+    this.stopped = true;
+    clearTimeout(this.timer);
+    await this.last;
+  }
+
+  private async pass(): Promise<boolean> {
+    this.next = undefined;
+    if (this.stopped) return false;
+    clearTimeout(this.timer);
+    this.busySince = Date.now();
+    try {
+      await this.job();
+      this.fault = undefined;
+      this.failures = 0;
+      return true;
+    } catch (error) {
+      if (this.stopped) return false;
+      const fault = faultOf(error);
+      if (fault.code !== this.fault?.code) this.onFault(fault);
+      this.fault = fault;
+      const wait = Math.min(FIRST_WAIT_MS * 2 ** this.failures++, LONGEST_WAIT_MS);
+      this.timer = setTimeout(() => void this.run(), wait).unref();
+      return false;
+    } finally {
+      this.busySince = undefined;
+    }
+  }
+}

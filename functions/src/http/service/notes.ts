@@ -1,0 +1,69 @@
+import { randomBytes } from "node:crypto";
+import type { Operation } from "../../stores/store";
+import type { Home } from "./home";
+
+const PAGE = 100;
+/** Longer than a write can be under way. */
+const GRACE_MS = 10 * 60_000;
+
+/** Says that a store has yet to be brought in line with an item. */
+export interface Note {
+  readonly key: string;
+  /** `blueprint/id` */
+  readonly item: string;
+  /** Whether its write was over when it was read. If not, the item may still change, and the note has to stay. */
+  readonly final: boolean;
+}
+
+type Stored = [item: string, unconfirmedSince?: number];
+
+/** The to-do notes: a shelf for each project and store, with a row for each write. */
+export class Notes {
+  constructor(private readonly home: Home) {}
+
+  /** Runs a write, and gives it the rows that must be durable no later than the item. */
+  async around<Result>(
+    project: string,
+    stores: readonly string[],
+    item: string,
+    write: (rows: Operation[]) => Promise<Result>,
+  ): Promise<Result> {
+    // Random keys spread over Firestore's servers, where rising ones would all meet at one.
+    const key = `n${randomBytes(12).toString("hex")}`;
+    const rowsOf = (...note: Stored): Operation[] =>
+      stores.map((store) => ({
+        type: "row",
+        shelf: shelfOf(project, store),
+        key,
+        cell: { text: JSON.stringify(note) },
+      }));
+    if (this.home.store.guarded) return write(rowsOf(item));
+    // Here a note lands before its item. Until it is confirmed, no one may take it for done and clear it.
+    const result = await write(rowsOf(item, Date.now()));
+    await this.home.commit(rowsOf(item));
+    return result;
+  }
+
+  async *pages(project: string, store: string): AsyncGenerator<Note[]> {
+    for (let after: string | undefined; ;) {
+      const rows = await this.home.store.readRows(shelfOf(project, store), { after, limit: PAGE });
+      if (rows.length === 0) return;
+      yield rows.map(({ key, text }) => {
+        const [item, since] = JSON.parse(text) as Stored;
+        return { key, item, final: since === undefined || Date.now() - since > GRACE_MS };
+      });
+      if (rows.length < PAGE) return;
+      after = rows.at(-1)?.key;
+    }
+  }
+
+  clear(project: string, store: string, notes: readonly Note[]): Promise<void> {
+    const shelf = shelfOf(project, store);
+    const done = notes.filter(({ final }) => final);
+    return this.home.commit(done.map(({ key }) => ({ type: "row", shelf, key, cell: undefined })));
+  }
+}
+
+function shelfOf(project: string, store: string): string {
+  return `${project}/${store}`;
+}

@@ -1,0 +1,39 @@
+import type { Blueprint } from "../../blueprint/blueprint";
+import type { Config, SourceConfig } from "../../config/types";
+import type { Database } from "../../stores/database";
+import { historyOf } from "../../versions/versions";
+import { declarationsOf } from "./draft";
+import type { Project, Tables } from "./project";
+
+/** The databases of such a config. Ledgers hold the source's name, so it never changes. */
+export const SOURCE = "items";
+export const TARGET = "copies";
+
+/** What follows `myblogv1` in the path of a blueprint's copies, by the kind of store. */
+const PARENTS: Readonly<Record<string, (tables: Tables) => string>> = {
+  postgres: ({ table }) => `.${table}`,
+  elasticsearch: ({ type }) => `.${type}`,
+  firestore: ({ name }) => `/${name}/items`,
+};
+
+/** The ordinary config that keeps a project's copies in one store: a source for each blueprint, with one versioned place. */
+export function projectConfig(project: Project, items: Database, store: Database): Config {
+  const sources = project.tables.map((tables): [string, SourceConfig] => {
+    const parent = PARENTS[store.kind]?.(tables) ?? `/${tables.name}`;
+    const columns = historyOf(project.versions, tables.name).at(-1)?.columns ?? [];
+    const source = {
+      database: SOURCE,
+      path: `${tables.name}/{{id}}`,
+      blueprint: declarationsOf(columns) as Blueprint,
+      places: { copy: { path: `${project.name}v{{$version}}${parent}/{{id}}`, options: { database: TARGET } } },
+    };
+    return [tables.name, source];
+  });
+  return {
+    databases: { [SOURCE]: items, [TARGET]: store },
+    // With an index of its own, a project's sync neither sees nor clears the copies of another.
+    index: `_api_${project.name}`,
+    versions: project.versions,
+    sources: Object.fromEntries(sources),
+  };
+}

@@ -1,0 +1,79 @@
+import type { Column } from "../../blueprint/column";
+import type { Checkpoint } from "../../maintenance/reports";
+import type { ValueMap } from "../../values/value";
+import type { Versions } from "../../versions/versions";
+import { ApiError } from "../api-error";
+import type { Home } from "./home";
+
+/** A blueprint's name, and those of its PostgreSQL table and its search index. */
+export interface Tables {
+  readonly name: string;
+  readonly table: string;
+  readonly type: string;
+}
+
+export interface Draft extends Tables {
+  readonly columns: readonly Column[];
+}
+
+/** A project as the home holds it: one record, so that one conditional write changes any of it. */
+export interface Project {
+  readonly name: string;
+  /** Tells it from an earlier project of the same name. */
+  readonly token: string;
+  readonly drafts: readonly Draft[];
+  readonly versions: Versions;
+  /** Of every blueprint that any version has. */
+  readonly tables: readonly Tables[];
+  /** For each store that gets notes, the newest version that it has been filled with. */
+  readonly filled: Readonly<Record<string, number>>;
+  /** Where long fills have come to, by store. A Cloud Function may not live to the end of one. */
+  readonly checkpoints?: Readonly<Record<string, Checkpoint | undefined>>;
+  /** Set once the project is being removed: the stores that are rid of it. */
+  readonly cleared?: readonly string[];
+}
+
+export type StoredItem = ValueMap & { readonly project_version: number };
+
+const PAGE = 50;
+
+export function projectPath(name: string): string {
+  return `projects/${name}`;
+}
+
+/** @param rest `blueprint` or `blueprint/id` */
+export function itemsPath(project: string, rest: string): string {
+  return `items/${project}/${rest}`;
+}
+
+/** 0 before the first tag. */
+export function newestOf({ versions }: Project): number {
+  return versions.versions.length;
+}
+
+/** Equal for two readings of a project that ask the same of its stores. */
+export function editionOf(project: Project | undefined): string {
+  return project ? `${project.token} ${newestOf(project)} ${project.cleared !== undefined}` : "";
+}
+
+export async function readProject(home: Home, name: string): Promise<Project | undefined> {
+  return (await home.read<Project>([projectPath(name)]))[0];
+}
+
+export async function allProjects(home: Home): Promise<Project[]> {
+  const projects: Project[] = [];
+  let after: string | undefined;
+  do {
+    const page = await home.list<Project>("projects", after, PAGE);
+    projects.push(...page.items.map(([, project]) => project));
+    after = page.next;
+  } while (after !== undefined);
+  return projects;
+}
+
+/** @throws ApiError if there is no project, or it is being removed */
+export function live(name: string, project: Project | undefined): Project {
+  if (project && !project.cleared) return project;
+  const remedy = project ? "It is being removed" : "Saving a blueprint creates it";
+  throw new ApiError(404, "no-project", `There is no project "${name}". ${remedy}.`);
+}

@@ -1,0 +1,173 @@
+import { randomBytes } from "node:crypto";
+import { describeChange, diffVersions } from "../../versions/diff-versions";
+import { tag } from "../../versions/tag";
+import { NO_VERSIONS, type Version, type Versions, VersionsError } from "../../versions/versions";
+import { ApiError } from "../api-error";
+import { readDraft, showDraft } from "./draft";
+import type { Followers } from "./followers";
+import type { Home } from "./home";
+import {
+  allProjects,
+  type Draft,
+  live,
+  newestOf,
+  type Project,
+  projectPath,
+  readProject,
+  type Tables,
+} from "./project";
+
+/** The requests about projects, blueprints and versions. Each gives the body of its answer. */
+export class Projects {
+  constructor(
+    private readonly home: Home,
+    private readonly followers: Followers,
+  ) {}
+
+  async list(): Promise<object> {
+    const projects = (await allProjects(this.home)).filter(({ cleared }) => !cleared);
+    return Object.fromEntries(projects.map((project) => [project.name, showNewest(project)]));
+  }
+
+  async newest(name: string): Promise<object> {
+    return showNewest(await this.read(name));
+  }
+
+  async blueprints(name: string, version: number | undefined): Promise<object> {
+    return showAll(blueprintsOf(await this.read(name), version));
+  }
+
+  async blueprint(name: string, blueprint: string, version: number | undefined): Promise<object> {
+    return showDraft(blueprintOf(await this.read(name), blueprint, version));
+  }
+
+  async saveDraft(name: string, blueprint: string, body: Record<string, unknown>): Promise<object> {
+    const saved = await this.change(name, (current) => {
+      if (current?.cleared) {
+        throw new ApiError(
+          409,
+          "being-removed",
+          `"${name}" is being removed. Its name is free once every store is cleared.`,
+        );
+      }
+      const project = current ?? this.create(name);
+      const tagged = project.tables.find((tables) => tables.name === blueprint);
+      const usual = tagged ?? { name: blueprint, table: blueprint, type: blueprint.toLowerCase() };
+      const draft = readDraft(body, usual, project.versions);
+      checkTables(project, draft);
+      return { ...project, drafts: [...project.drafts.filter((other) => other.name !== blueprint), draft] };
+    });
+    return showDraft(blueprintOf(saved, blueprint, undefined));
+  }
+
+  async removeDraft(name: string, blueprint: string): Promise<object> {
+    const saved = await this.change(name, (current) => {
+      const project = live(name, current);
+      const draft = blueprintOf(project, blueprint, undefined);
+      return { ...project, drafts: project.drafts.filter((other) => other !== draft) };
+    });
+    return showAll(saved.drafts);
+  }
+
+  /** One conditional write makes the version. It leaves every store's `filled` behind, which is the note to fill it. */
+  async tag(name: string): Promise<object> {
+    const tagged = await this.change(name, (current) => {
+      const project = live(name, current);
+      const added = project.drafts.filter((draft) => !project.tables.some((tables) => tables.name === draft.name));
+      const tables = [...project.tables, ...added.map(({ name, table, type }) => ({ name, table, type }))];
+      return { ...project, versions: withDrafts(project), tables, checkpoints: {} };
+    });
+    const pending = await this.followers.afterReshape(name);
+    return { ...showVersion(tagged.versions, tagged.versions.versions.at(-1) as Version), pending };
+  }
+
+  async versions(name: string): Promise<object> {
+    const project = await this.read(name);
+    return {
+      project_version: newestOf(project),
+      versions: project.versions.versions.map((version) => showVersion(project.versions, version)),
+      pending: await this.followers.pending(project),
+    };
+  }
+
+  async remove(name: string): Promise<object> {
+    await this.change(name, (project) =>
+      project?.cleared ? project : { ...live(name, project), cleared: [], checkpoints: {} },
+    );
+    const pending = await this.followers.afterReshape(name);
+    if (pending.length === 0) await this.followers.finishRemoval(name);
+    return { project: name, pending };
+  }
+
+  private async read(name: string): Promise<Project> {
+    return live(name, await readProject(this.home, name));
+  }
+
+  private async change(name: string, change: (current: Project | undefined) => Project): Promise<Project> {
+    return (await this.home.update(projectPath(name), change)) as Project;
+  }
+
+  private create(name: string): Project {
+    const filled = Object.fromEntries(this.followers.names.map((store) => [store, 0]));
+    return { name, token: randomBytes(9).toString("hex"), drafts: [], versions: NO_VERSIONS, tables: [], filled };
+  }
+}
+
+function withDrafts({ versions, drafts }: Project): Versions {
+  try {
+    return tag(versions, new Map(drafts.map(({ name, columns }) => [name, columns]))).versions;
+  } catch (error) {
+    throw error instanceof VersionsError ? new ApiError(409, error.code, error.message) : error;
+  }
+}
+
+/** Every version of a blueprint has the same table and index name, and no two blueprints share one. */
+function checkTables(project: Project, draft: Draft): void {
+  for (const [key, field] of [
+    ["table", "postgresql.table"],
+    ["type", "elasticsearch.type"],
+  ] as const) {
+    const refuse = (code: string, message: string): never => {
+      throw new ApiError(409, code, `The blueprint was not saved. "${field}": ${message}`, [{ field, code, message }]);
+    };
+    const fixed = project.tables.find(({ name }) => name === draft.name)?.[key] ?? draft[key];
+    if (fixed !== draft[key]) refuse("name-fixed", `It has been tagged as "${fixed}", and cannot change.`);
+    const rival = [...project.tables, ...project.drafts].find((it) => it.name !== draft.name && it[key] === draft[key]);
+    if (rival) refuse("name-taken", `The blueprint "${rival.name}" has the name "${draft[key]}". Give another.`);
+  }
+}
+
+/** With no version, the drafts. */
+function blueprintsOf(project: Project, number: number | undefined): readonly Draft[] {
+  if (number === undefined) return project.drafts;
+  const version = project.versions.versions[number - 1];
+  if (!version)
+    throw new ApiError(404, "no-version", `There is no version ${number}. The project has ${newestOf(project)}.`);
+  return version.blueprints.map(({ name, columns }) => ({
+    ...(project.tables.find((tables) => tables.name === name) as Tables),
+    columns,
+  }));
+}
+
+function blueprintOf(project: Project, blueprint: string, version: number | undefined): Draft {
+  const found = blueprintsOf(project, version).find(({ name }) => name === blueprint);
+  if (found) return found;
+  const where = version === undefined ? "The draft" : `Version ${version}`;
+  throw new ApiError(404, "no-blueprint", `${where} has no blueprint "${blueprint}".`);
+}
+
+function showAll(drafts: readonly Draft[]): object {
+  return Object.fromEntries(drafts.map((draft) => [draft.name, showDraft(draft)]));
+}
+
+function showNewest(project: Project): object {
+  return newestOf(project) === 0 ? {} : showAll(blueprintsOf(project, newestOf(project)));
+}
+
+function showVersion({ versions }: Versions, version: Version): object {
+  const changes = diffVersions(versions[version.version - 2], version);
+  return {
+    project_version: version.version,
+    changes: changes.map((change) => ({ ...change, description: describeChange(change) })),
+  };
+}

@@ -1,0 +1,88 @@
+import { compile } from "../../config/compile";
+import type { LogEntry } from "../../engine/ports";
+import { reconcile } from "../../engine/reconcile";
+import { Subject } from "../../engine/subject";
+import { FireplacesError } from "../../errors";
+import type { SyncOptions } from "../../maintenance/reports";
+import { runSync } from "../../maintenance/sync";
+import { LocalEngine } from "../../runtime/local-engine";
+import { type ProcessPorts, processPorts } from "../../runtime/process-ports";
+import type { Database } from "../../stores/database";
+import type { Home } from "./home";
+import { itemsDatabase } from "./items-database";
+import type { Project } from "./project";
+import { projectConfig, SOURCE, TARGET } from "./project-config";
+
+/** The engine for one project in one store, as the project's versions stood when it was made. */
+export class Replica {
+  private readonly ports: ProcessPorts & { log(entry: LogEntry): void };
+  private readonly local: LocalEngine;
+  private ready: Promise<boolean> | undefined;
+  private users = 0;
+  private retired = false;
+
+  constructor(
+    readonly project: Project,
+    home: Home,
+    database: Database,
+    log: (entry: LogEntry) => void,
+  ) {
+    const rules = compile(projectConfig(project, itemsDatabase(home, project), database));
+    this.ports = { ...processPorts(rules), log };
+    this.local = new LocalEngine(rules, this.ports);
+  }
+
+  /** Creates the tables that are missing. Resolves to whether any was. After a failure it looks again. */
+  prepare(): Promise<boolean> {
+    return this.use(async () => {
+      const first = !this.ready;
+      this.ready ??= (async () => {
+        const changes = (await this.ports.store(TARGET).prepare?.({ apply: true })) ?? [];
+        const manual = changes.find(({ status }) => status === "manual");
+        if (manual) throw new FireplacesError("schema-mismatch", manual.description);
+        return changes.length > 0;
+      })();
+      return (await this.ready) && first;
+    });
+  }
+
+  /** Brings the copies of an item, named `blueprint/id`, in line with it. */
+  reconcile(item: string): Promise<void> {
+    return this.use(async () => {
+      const { context } = this.local;
+      const subject = new Subject(context, { database: SOURCE, path: item });
+      const unsettled = await reconcile(context, subject, { stores: [TARGET] });
+      if (unsettled.length > 0) throw new FireplacesError("unsettled", "An item kept changing while it was copied.");
+    });
+  }
+
+  /** Brings every copy in line. Of a project that is being removed, that leaves none, and the tables go too. */
+  sync(options: SyncOptions): Promise<void> {
+    return this.use(async () => {
+      await runSync(this.local.context.rules, this.ports, options);
+      if (this.project.cleared) await this.ports.store(TARGET).dropEmpty?.();
+    });
+  }
+
+  /** Closes the store once the work under way is over. */
+  async retire(): Promise<void> {
+    this.retired = true;
+    if (this.users === 0) await this.close();
+  }
+
+  close(): Promise<void> {
+    return this.ports.close();
+  }
+
+  private async use<Result>(work: () => Promise<Result>): Promise<Result> {
+    this.users++;
+    try {
+      return await work();
+    } catch (error) {
+      this.ready = undefined;
+      throw error;
+    } finally {
+      if (--this.users === 0 && this.retired) await this.close();
+    }
+  }
+}

@@ -1,0 +1,68 @@
+import type { LogEntry } from "../../engine/ports";
+import { faultOf } from "../api-error";
+import type { ApiDatabases } from "../choose-databases";
+import { Followers } from "./followers";
+import { Home } from "./home";
+import { Items } from "./items";
+import { allProjects } from "./project";
+import { Projects } from "./projects";
+
+/** How often the home is searched for work that another process has left. */
+export const SWEEP_MS = 60_000;
+const PATIENCE_MS = 2000;
+
+export interface ServiceOptions extends ApiDatabases {
+  readonly log: (entry: LogEntry) => void;
+  /** How long the answer to a write waits for a store, in milliseconds. */
+  readonly patience?: number;
+}
+
+/** What the API does, apart from HTTP. Any number of processes may serve one home, if its database allows that. */
+export class Service {
+  readonly projects: Projects;
+  readonly items: Items;
+  readonly log: ServiceOptions["log"];
+  private readonly home: Home;
+  private readonly followers: Followers;
+  private swept = -Infinity;
+
+  constructor({ home, stores, log, patience = PATIENCE_MS }: ServiceOptions) {
+    this.log = log;
+    this.home = new Home(...home);
+    this.followers = new Followers(this.home, stores, log, patience);
+    this.projects = new Projects(this.home, this.followers);
+    this.items = new Items(this.home, this.followers);
+  }
+
+  /** Starts all the work that is left to do, and gives its passes. */
+  async sweep(): Promise<Promise<boolean>[]> {
+    this.swept = Date.now();
+    const projects = await allProjects(this.home);
+    return (await Promise.all(projects.map((project) => this.followers.resume(project)))).flat();
+  }
+
+  /** Resolves once every store has caught up or failed. */
+  async catchUp(): Promise<void> {
+    await Promise.all(await this.sweep());
+  }
+
+  /** A Cloud Function has a processor only during a request, so the request that finds a sweep due waits a little for it. */
+  async sweepIfDue(): Promise<void> {
+    if (Date.now() - this.swept < SWEEP_MS) return;
+    const done = this.catchUp().catch((error: unknown) => this.log({ level: "error", ...faultOf(error) }));
+    await this.followers.within(
+      done.then(() => true),
+      this.followers.patience,
+    );
+  }
+
+  /** Lets the requests that wait for a store answer now. */
+  stopWaiting(): void {
+    this.followers.stopWaiting();
+  }
+
+  async close(): Promise<void> {
+    await this.followers.close();
+    await this.home.store.close();
+  }
+}
