@@ -1,8 +1,10 @@
+import type { Twin } from "../../functions/src/testing/twins";
 import type { World } from "../../functions/src/testing/world";
+import { recordsOf } from "./oracle/end-state";
 import { keyFor } from "./oracle/stored-form";
-import type { Plan } from "./plan";
-import { type Collection, isTree, ORGS, type PostOutline, type Step, USERS } from "./scenario";
-import { type Timeline, withoutPlaceFields } from "./timeline";
+import { hostedOn, type Plan } from "./plan";
+import { type Collection, isTree, type Mishap, ORGS, type PostOutline, type Step, USERS } from "./scenario";
+import { hasOwnFields, type Timeline, withoutPlaceFields } from "./timeline";
 
 /** Posts and notes share some keys. Two of the push ids have one time, and `c%1` is spelt anew in another kind of store. */
 const KEYS = {
@@ -18,7 +20,7 @@ const KEYS = {
 export class App {
   /** What the app has written back to each user, places' fields and all. */
   readonly writtenBack = new Map<string, object[]>();
-  private trigger = true;
+  trigger = true;
 
   constructor(
     private readonly world: World,
@@ -57,12 +59,49 @@ export class App {
     if (step.do === "edit user" && current) return this.write(collection, (twin) => twin.update(path, profile), bare);
     // An app that read the user a while ago writes back what the places' fields held then.
     const read = step.do === "write user back" ? (this.timeline.versions.get(path)?.at(-2)?.value ?? {}) : {};
-    this.writtenBack.set(path, [...(this.writtenBack.get(path) ?? []), read]);
+    this.noteWritten(path, read);
     this.set(collection, path, { ...read, ...profile }, bare);
   }
 
+  /** Edits or deletes one of the copies that the former config has made. Gives its place, if there is any. */
+  tamper({ which, how }: Extract<Mishap, { do: "tamper" }>) {
+    const { former } = this.plan;
+    // With no event to go by, what `ignore` has kept is known from the copy alone.
+    const targets = former.places
+      .filter(({ ignore, name }) => ignore === "none" && name !== "mirror")
+      .flatMap((place) =>
+        recordsOf(this.world, former, place.database).flatMap(([path, value]) => {
+          if (place.host === "none") return path.startsWith(`${place.name}/`) ? [{ place, path, field: [] }] : [];
+          if (!hostedOn(former, path).includes(place)) return [];
+          const field = place.host === "nested" ? ["stats", place.name] : [place.name];
+          if (place.host === "keyed") field.push(Object.keys(value[place.name] ?? {})[0]);
+          return field.reduce((part, key) => part?.[key], value) === undefined ? [] : [{ place, path, field }];
+        }),
+      );
+    if (!targets.length) return undefined;
+    const { place, path, field } = targets[which % targets.length];
+    const { database } = place;
+    const edit = (twin: Twin) => {
+      if (!field.length) return how === "edit" ? twin.set(path, { value: 99 }) : twin.remove(path);
+      this.noteWritten(path, field.reduceRight((value, key) => ({ [key]: value }), 99 as unknown) as object);
+      const host = structuredClone(twin.get(path));
+      const parent = field.slice(0, -1).reduce((part, key) => part[key], host);
+      if (how === "edit") parent[field.at(-1)] = 99;
+      else delete parent[field.at(-1)];
+      twin.set(path, host);
+    };
+    this.world.write(edit, { database, trigger: false });
+    return place;
+  }
+
+  private noteWritten(path: string, fields: object) {
+    this.writtenBack.set(path, [...(this.writtenBack.get(path) ?? []), fields]);
+  }
+
   private writePost(step: Extract<Step, { source: string }>) {
-    const { sources, places, keys } = this.plan;
+    const { keys, former } = this.plan;
+    const places = [...this.plan.places, ...(former?.places ?? [])];
+    const sources = places.map(({ source }) => source);
     const hasPosts = sources.includes("posts") || places.some(({ host }) => host === "post");
     const hasNotes = sources.includes("notes");
     const swapped = { posts: "notes", notes: "posts" } as const;
@@ -78,7 +117,7 @@ export class App {
     if (step.do === "remove" || step.do === "re-create") this.set(source, path, null, bare);
     if (step.do === "remove") return;
     const post = this.postOf(source, step.post);
-    if (step.do !== "edit" || !current) return this.set(source, path, post, bare);
+    if (step.do !== "edit" || !hasOwnFields(current)) return this.set(source, path, post, bare);
     this.set(source, path, present({ ...current, [step.field]: post[step.field] }), bare);
   }
 

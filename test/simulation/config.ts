@@ -35,7 +35,17 @@ const VALUES = {
   profile: { properties: { text: "text", to: "profile.name" } },
 };
 
-const WHERE = { none: {}, shown: { where: (post) => post.shown }, async: { where: async (post) => post.text !== "y" } };
+const WHERE = {
+  none: {},
+  shown: { where: (post) => post.shown },
+  async: { where: async (post) => post.text !== "y" },
+  throws: {
+    where(post) {
+      if (post.text === "zed") throw new Error("No zeds.");
+      return true;
+    },
+  },
+};
 
 const BY = {
   nothing: ["ann", {}],
@@ -59,7 +69,9 @@ export function configOf(plan: Plan, afterWrite: Hooks["afterWrite"]) {
     },
     triggers: plan.triggers,
     hooks: plan.hooks ? { afterWrite } : {},
-    sources: Object.fromEntries(plan.sources.map((name) => [name, sourceOf(plan, name)])),
+    sources: Object.fromEntries(
+      [...new Set(plan.places.map(({ owner }) => owner))].map((owner) => [owner, sourceOf(plan, owner)]),
+    ),
   });
 }
 
@@ -67,10 +79,11 @@ function recordPath(plan: Plan, name: SourceName) {
   return plan.keys === "nested" ? `${name}/{{group}}/all/{{id}}` : `${name}/{{id}}`;
 }
 
-function sourceOf(plan: Plan, name: SourceName) {
+function sourceOf(plan: Plan, owner: Place["owner"]) {
+  const name = owner === "twin" ? "posts" : owner;
   const { homes } = plan;
-  const places = plan.places.filter((place) => place.source === name);
-  const cascade = plan.cascade && name === "posts" ? { onDelete: "cascade" } : {};
+  const places = plan.places.filter((place) => place.owner === owner);
+  const cascade = plan.cascade && owner === "posts" ? { onDelete: "cascade" } : {};
   const perElement = places.some(({ value }) => value === "profile");
   return source({
     path: recordPath(plan, name),
@@ -82,7 +95,7 @@ function sourceOf(plan: Plan, name: SourceName) {
       followers: { path: "followers/{{user}}", database: homes.followers },
       ...(perElement && { profile: { path: "users/{{who}}", database: homes.users } }),
     },
-    places: Object.fromEntries(places.map((place) => [place.name, placeOf(plan, place)])),
+    places: Object.fromEntries(places.map((place) => [place.label, placeOf(plan, place)])),
   });
 }
 

@@ -6,20 +6,25 @@ import { App } from "./app";
 import { configOf } from "./config";
 import { noteShelves, readEndState } from "./oracle/end-state";
 import { judge } from "./oracle/judge";
-import { planOf } from "./plan";
-import type { Scenario } from "./scenario";
+import { playPast } from "./past";
+import { type Plan, planOf } from "./plan";
+import type { Scenario, Step } from "./scenario";
+import { checkVerify, startSync } from "./sync";
 import { Timeline } from "./timeline";
 import { trace } from "./trace";
 
 /** Far more than any history that comes to rest has needed. */
 const MOST_MOVES = 100_000;
+/** A history with `sync` has had steps before. */
+const STEPS_BESIDE_SYNC = 5;
 
 /** Runs a scenario on the real engine, and judges where it ends. Resolves to the features that it exercised. */
 export async function play(scenario: Scenario, print?: (line: string) => void) {
   const plan = planOf(scenario);
   const announced = new Set<string>();
-  const config = configOf(plan, ({ database, path }) => announced.add(`${database}:${path.replace(/^\//, "")}`));
-  const world = new World(compile(config), (rules, ports) => new Engine(rules, ports, plan.fanOut));
+  const rulesOf = (version: Plan) =>
+    compile(configOf(version, ({ database, path }) => announced.add(`${database}:${path.replace(/^\//, "")}`)));
+  const world = new World(rulesOf(plan), (rules, ports) => new Engine(rules, ports, plan.fanOut));
   const { scheduler } = world;
   const chaos = new Chaos(scheduler, plan.seed);
   const timeline = new Timeline(world, plan);
@@ -28,18 +33,38 @@ export async function play(scenario: Scenario, print?: (line: string) => void) {
   const app = new App(world, plan, timeline);
   const announce = print && trace(world, print);
 
-  if (plan.populated) app.populate();
-  for (const step of plan.steps) {
-    if (step.do === "settle") await chaos.settle(MOST_MOVES);
-    if (!scheduler.pending.length && !scheduler.calls.length) timeline.rests.push(scheduler.now);
+  const throws = plan.places.some(({ where }) => where === "throws");
+  let sync: ReturnType<typeof startSync> | undefined;
+  const take = async (step: Step) => {
+    // A place that throws stays as it was, which is known only if it was at rest.
+    const mayThrow = throws && (step.do === "undo" || ("post" in step && step.post.text === "zed"));
+    if (mayThrow && step.do === "re-create") {
+      await take({ ...step, do: "remove", bare: false });
+      return take({ ...step, do: "set", bare: false });
+    }
+    if (step.do === "settle" || mayThrow) await chaos.settle(MOST_MOVES);
+    const inStep = !plan.past || sync?.isDone();
+    if (inStep && !scheduler.pending.length && !scheduler.calls.length) timeline.rests.push(scheduler.now);
     announce?.(step);
     app.take(step);
+    if (sync?.isRunning() && step.do !== "settle") features.add("sync: among the app's writes");
     await chaos.interlude();
-  }
+  };
+
+  if (plan.past) {
+    const former = plan.former.places.length ? [rulesOf(plan.former)] : [];
+    await playPast({ world, plan, app, features, former, take, announce, settle: () => chaos.settle(MOST_MOVES) });
+    timeline.reliableFrom = scheduler.now + 1;
+    sync = startSync(world, features);
+    await chaos.interlude();
+  } else if (plan.populated) app.populate();
+  for (const step of plan.past ? plan.steps.slice(0, STEPS_BESIDE_SYNC) : plan.steps) await take(step);
   await chaos.settle(MOST_MOVES);
 
+  sync?.check();
   const state = await readEndState(world, plan, shelves);
   judge({ ...state, plan, timeline, writtenBack: app.writtenBack, announced, features }, world.logs);
+  if (plan.past?.verify) await checkVerify(world, features);
   for (const mischief of Object.keys(chaos.tally)) features.add(`chaos: ${mischief}`);
   return features;
 }

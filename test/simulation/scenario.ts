@@ -33,7 +33,21 @@ const place = record({
   /** What varies in the path. The last three are `each`: over an array, over a map, and over a lookup. */
   by: of("user", "user", "user", "nothing", "mixed", "function", "org", "tag", "member", "follower"),
   value: of("text", "pick", "whole", "constant", "function", "name", "author", "author", "async", "org", "profile"),
-  where: of("none", "none", "none", "none", "shown", "async"),
+  where: of(
+    "none",
+    "none",
+    "none",
+    "none",
+    "none",
+    "none",
+    "none",
+    "none",
+    "shown",
+    "shown",
+    "async",
+    "async",
+    "throws",
+  ),
   orderBy: of("creation", "creation", "score", "text", "name"),
   order: of("desc", "asc"),
   limit: of(2, 1, 3),
@@ -80,6 +94,41 @@ const step = fc.oneof(
 );
 export type Step = Of<typeof step>;
 
+const mishap = fc.oneof(
+  /** Every event and task that waits is lost, and so are those that are running. */
+  record({ do: of("lose") }),
+  record({ do: of("tamper"), which: fc.nat(11), how: of("edit", "delete") }),
+  record({ do: of("tamper"), which: fc.nat(11), how: of("edit") }),
+);
+export type Mishap = Of<typeof mishap>;
+
+/** How a place differs from what it was in the former config. `ignore`: it had that option. */
+const change = of("none", "none", "added", "renamed", "path", "by", "database", "operation", "value", "ignore");
+
+/** What happened before `sync`, which then runs among the scenario's own steps. */
+const past = record({
+  steps: fc.array(
+    record({
+      step: fc.oneof({ weight: 4, arbitrary: step }, { weight: 1, arbitrary: mishap }),
+      /** Whether its events are lost. */
+      silent: of(false, false, false, false, true),
+    }),
+    { minLength: 3, maxLength: 9, size: "max" },
+  ),
+  /** How many of those come before the first deploy, and how many while both configs run. */
+  undeployed: of(0, 0, 1, 3),
+  sideBySide: of(0, 1, 3),
+  /** For each place. `other` gives the former operation. */
+  changes: fc.array(record({ change, other: of("own", "push", "set", "count", "sum", "list") }), {
+    minLength: 3,
+    maxLength: 3,
+  }),
+  removed: fc.array(place, { maxLength: 1 }),
+  /** Whether the former config's work is done before the deploy begins. */
+  drained: of(true, false),
+  verify: of(false, true),
+});
+
 const check = of("none", "schema", "async schema", "expecting");
 
 export const scenarios = record({
@@ -103,6 +152,9 @@ export const scenarios = record({
   fanOut: of<object>({}, {}, { inlineFanOut: 0, page: 1, pages: 1 }, { inlineFanOut: 1, page: 2 }),
   /** With `afterWrite`, the index also has to keep track of which writes the hook has heard of. */
   hooks: of(false, false, false, false, false, true),
+  /** Whether the last of several places of the posts belongs to a second source, with the same path. */
+  twin: of(false, false, false, true),
+  past: fc.oneof({ weight: 4, arbitrary: of(null) }, { weight: 1, arbitrary: past }),
   seed: fc.noBias(fc.noShrink(fc.nat())),
 });
 export type Scenario = Of<typeof scenarios>;

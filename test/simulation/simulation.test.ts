@@ -24,6 +24,8 @@ const FEATURES = [
   "host absent, claims kept",
   "chain",
   "two sources on one path",
+  "two sources of the same records",
+  ...named("throws", "the place stays", "the others go on"),
   ...named("ignore", "update", "delete", "both", "with lookups", "no create payload", "no delete payload"),
   ...named("ignore", "copy outlives its record", "deleted record keeps a claim", "deleted record loses its claim"),
   ...named("keys", "plain", "push ids", "nested"),
@@ -34,6 +36,19 @@ const FEATURES = [
   "lease taken",
   "lease lost",
   ...named("chaos", "repeat", "share", "stall", "crash before", "crash after", "fail before", "fail after"),
+  ...named("before sync", "old data", "lost event", "retries ran out", "copy edited", "field edited", "total edited"),
+  ...named(
+    "before sync",
+    "place added",
+    "place removed",
+    "place renamed",
+    "source removed",
+    "two versions side by side",
+  ),
+  ...["path", "by", "database", "operation", "value", "ignore"].map((part) => `before sync: ${part} changed`),
+  ...named("sync", "create", "change", "delete", "among the app's writes", "resumed", "resumed within a batch"),
+  "sync: leaves an empty total",
+  ...named("verify", "clean", "only invalid"),
 ];
 
 describe("simulation", function () {

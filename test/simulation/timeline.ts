@@ -1,5 +1,5 @@
 import type { World } from "../../functions/src/testing/world";
-import type { Plan } from "./plan";
+import { hostedOn, type Plan } from "./plan";
 import { type Collection, isTree } from "./scenario";
 
 export interface Version {
@@ -23,11 +23,24 @@ const PLACE_FIELD = /^(p\d|stats)$/;
 export const withoutPlaceFields = (value: object) =>
   Object.fromEntries(Object.entries(value).filter(([key]) => !PLACE_FIELD.test(key)));
 
+export const hasOwnFields = (value: object | undefined) =>
+  Object.keys(value ?? {}).some((key) => !PLACE_FIELD.test(key));
+
+/** What a former config's place has left is, to this config, the app's own. */
+function isBare(plan: Plan, path: string, value: Record<string, unknown>) {
+  if (hasOwnFields(value)) return false;
+  const names = hostedOn(plan, path).map(({ name }) => name);
+  const { stats = {}, ...rest } = value;
+  return Object.keys({ ...(stats as object), ...rest }).every((key) => names.includes(key));
+}
+
 /** Every version of every record that places read, whoever wrote it. Each collection has one home, so a path names one. */
 export class Timeline {
   readonly versions = new Map<string, Version[]>();
   /** Times at which no work was left. */
   readonly rests: number[] = [];
+  /** Events from before this time may have been lost. */
+  reliableFrom = 0;
   /** Set while the app writes. */
   writer?: { bare: boolean };
 
@@ -38,7 +51,7 @@ export class Timeline {
         .database(database)
         .watch(nested ? [collection, null, "all", null] : [collection, null], (path, _, after) => {
           const value = after?.value as Version["value"];
-          const absent = !value || (isTree(database) && Object.keys(value).every((key) => PLACE_FIELD.test(key)));
+          const absent = !value || (isTree(database) && isBare(plan, path, value));
           if (!this.versions.has(path)) this.versions.set(path, []);
           this.versions.get(path).push({
             time: world.scheduler.now,

@@ -13,7 +13,7 @@ export function trace(world: World, print: (line: string) => void) {
   );
   scheduler.start = (deliveries, worker = scheduler.spawn()) => {
     for (const { job } of deliveries)
-      say(`w${worker.id} STARTS ${job.watch?.kind ?? "task"} ${show(job.event ?? job.task)}`);
+      say(`w${worker.id} STARTS ${job.command?.name ?? `${job.watch?.kind ?? "task"} ${show(job.event ?? job.task)}`}`);
     return start(deliveries, worker);
   };
   scheduler.land = (call) => {

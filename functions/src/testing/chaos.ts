@@ -50,6 +50,7 @@ export class Chaos extends Driver {
   private begin(delivery: Delivery): Promise<void> {
     const { scheduler, random } = this;
     this.admit(delivery);
+    if (delivery.job.command) return scheduler.start([delivery]);
     if (delivery.depth < MOST_DEPTH && this.happens("repeat", this.odds.repeat)) {
       const repeat = scheduler.add(delivery.job, delivery.depth + 1);
       if (random.chance(0.3)) repeat.due += random.pick(STALLS);
@@ -61,7 +62,8 @@ export class Chaos extends Driver {
     if (!this.happens("share", this.odds.share)) return scheduler.start([delivery]);
     if (!this.shared || this.shared.dead || random.chance(0.1)) this.shared = scheduler.spawn();
     const other = this.anyDue(scheduler.pending);
-    return scheduler.start(other && other !== delivery ? [delivery, this.admit(other)] : [delivery], this.shared);
+    const joins = other && other !== delivery && !other.job.command;
+    return scheduler.start(joins ? [delivery, this.admit(other)] : [delivery], this.shared);
   }
 
   private advance(call: Call): Promise<void> {

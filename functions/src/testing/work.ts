@@ -1,9 +1,16 @@
-import type { RecordEvent, Task } from "../engine/ports";
+import type { Ports, RecordEvent, Task } from "../engine/ports";
 import type { Watch } from "../config/rules";
 
+/** A program such as `sync`. It has a process to itself, is never repeated, and is started again until it succeeds. */
+export interface Command {
+  readonly name: string;
+  run(ports: Ports): Promise<void>;
+}
+
 export type Job =
-  | { readonly watch: Watch; readonly event: RecordEvent; readonly task?: undefined }
-  | { readonly task: Task; readonly watch?: undefined; readonly event?: undefined };
+  | { readonly watch: Watch; readonly event: RecordEvent; readonly task?: undefined; readonly command?: undefined }
+  | { readonly task: Task; readonly watch?: undefined; readonly event?: undefined; readonly command?: undefined }
+  | { readonly command: Command; readonly watch?: undefined; readonly event?: undefined; readonly task?: undefined };
 
 /** A job that the platform retries until it succeeds. A repeat of the job is another delivery. */
 export interface Delivery {
@@ -58,6 +65,7 @@ export interface Hold {
 }
 
 /** Names a job for a message, by paths alone. */
-export function describeJob({ watch, event, task }: Job): string {
+export function describeJob({ watch, event, task, command }: Job): string {
+  if (command) return `the "${command.name}" command`;
   return task ? `a "${task.kind}" task` : `the event for /${event.path} in database "${watch.database}"`;
 }

@@ -1,12 +1,13 @@
-import type { Rules } from "../config/rules";
+import type { Rules, Watch } from "../config/rules";
 import { Engine } from "../engine/engine";
 import type { LogEntry, Ports, Task } from "../engine/ports";
 import { FireplacesError } from "../errors";
 import type { LocalPorts } from "../runtime/local-engine";
+import type { StoreContext } from "../stores/database";
 import type { Store } from "../stores/store";
 import { Scheduler } from "./scheduler";
 import { type Twin, twinOf } from "./twins";
-import type { Worker } from "./work";
+import type { Job, Worker } from "./work";
 
 type Boot = (rules: Rules, ports: Ports) => Pick<Engine, "handle" | "run">;
 
@@ -15,19 +16,20 @@ export class World {
   readonly scheduler: Scheduler;
   readonly logs: LogEntry[] = [];
   private readonly twins = new Map<string, Twin>();
+  private readonly watching = new Map<Watch, Rules>();
+  private readonly engines = new WeakMap<Worker, Map<Rules, ReturnType<Boot>>>();
+  private deployed: readonly Rules[] = [];
   private triggering = true;
   private tokens = 0;
 
   constructor(
     readonly rules: Rules,
-    boot: Boot = (rules, ports) => new Engine(rules, ports),
+    private readonly boot: Boot = (rules, ports) => new Engine(rules, ports),
+    standIn = twinOf,
   ) {
-    const scheduler = (this.scheduler = new Scheduler((worker) => {
-      const engine = boot(rules, this.portsOf(worker));
-      return async ({ watch, event, task }) => void (await (task ? engine.run(task) : engine.handle(watch, event)));
-    }));
+    const scheduler = (this.scheduler = new Scheduler((worker) => (job) => this.perform(worker, job)));
     for (const [name, database] of rules.databases) {
-      const twin = twinOf(name, database, {
+      const twin = standIn(database, {
         gate: ({ write }, run) => {
           if (scheduler.serving) return scheduler.call(scheduler.serving, write, run);
           return Promise.resolve().then(() => {
@@ -39,11 +41,24 @@ export class World {
       });
       this.twins.set(name, twin);
     }
-    for (const watch of rules.watches) {
-      this.database(watch.database).watch(watch.pattern, (path, before, after) => {
-        if (this.triggering) scheduler.add({ watch, event: { path, time: scheduler.now, change: { before, after } } });
-      });
+    this.deploy(rules);
+  }
+
+  /**
+   * From now on just these configs are running, side by side, on the first one's databases. The workers of any other
+   * are killed, and its events are lost. Tasks outlive it.
+   */
+  deploy(...versions: Rules[]): void {
+    const { scheduler } = this;
+    const retired = this.deployed.filter((rules) => !versions.includes(rules));
+    this.deployed = versions;
+    for (const worker of new Set(scheduler.calls.map((call) => call.worker))) {
+      if (retired.some((rules) => this.engines.get(worker)?.has(rules))) scheduler.crash(worker);
     }
+    for (const delivery of [...scheduler.pending]) {
+      if (retired.some(({ watches }) => watches.includes(delivery.job.watch as Watch))) scheduler.drop(delivery);
+    }
+    for (const rules of versions) for (const watch of rules.watches) this.listen(watch, rules);
   }
 
   database(name = "default"): Twin {
@@ -66,9 +81,9 @@ export class World {
   }
 
   /** A store whose calls pass the scheduler by, for a look at the index. It lasts until the scheduler's next move. */
-  inspect(database = "default"): Store {
+  inspect(database = "default", scope?: string): Store {
     this.scheduler.serving = undefined;
-    return this.database(database).open({ index: this.rules.index });
+    return this.open(database, scope, (other, within) => this.inspect(other, within));
   }
 
   /** Ports for `sync` and `verify`, which run while the scheduler stands still. The events of their writes wait in it. */
@@ -81,6 +96,29 @@ export class World {
       now: () => scheduler.now,
       token: () => this.token(),
     };
+  }
+
+  private listen(watch: Watch, rules: Rules): void {
+    if (this.watching.has(watch)) return;
+    this.watching.set(watch, rules);
+    this.database(watch.database).watch(watch.pattern, (path, before, after) => {
+      if (!this.triggering || !this.deployed.includes(rules)) return;
+      this.scheduler.add({ watch, event: { path, time: this.scheduler.now, change: { before, after } } });
+    });
+  }
+
+  private async perform(worker: Worker, { watch, event, task, command }: Job): Promise<void> {
+    if (command) return command.run(this.portsOf(worker));
+    // A task may reach any of the versions that are running.
+    const rules = (watch ? this.watching.get(watch) : this.deployed[worker.id % this.deployed.length]) ?? this.rules;
+    const engines = this.engines.get(worker) ?? new Map<Rules, ReturnType<Boot>>();
+    const engine = engines.get(rules) ?? this.boot(rules, this.portsOf(worker));
+    this.engines.set(worker, engines.set(rules, engine));
+    await (task ? engine.run(task) : engine.handle(watch, event));
+  }
+
+  private open(database: string, scope: string | undefined, openOther: StoreContext["openOther"]): Store {
+    return this.database(database).open({ index: this.rules.index, scope, openOther, now: () => this.scheduler.now });
   }
 
   private token(): string {
@@ -107,8 +145,9 @@ export class World {
   }
 
   /** The twin's gate cannot tell who is calling, so each method says so first. */
-  private storeOf(worker: Worker, database: string): Store {
-    return new Proxy(this.database(database).open({ index: this.rules.index }), {
+  private storeOf(worker: Worker, database: string, scope?: string): Store {
+    const opened = this.open(database, scope, (other, within) => this.storeOf(worker, other, within));
+    return new Proxy(opened, {
       get: (store, method: keyof Store): unknown => {
         const member: unknown = Reflect.get(store, method);
         if (typeof member !== "function") return member;

@@ -18,7 +18,7 @@ export interface Case extends EndState {
 /** An end state that the sources do not give. */
 export class Wrong extends Error {
   constructor(
-    readonly kind: "copy" | "index" | "litter" | "host" | "cascade" | "log" | "hook",
+    readonly kind: "copy" | "index" | "litter" | "host" | "cascade" | "log" | "hook" | "verify",
     what: string,
     found?: unknown,
     ...allowed: unknown[]

@@ -26,6 +26,8 @@ export function parsed(plan: Plan, source: SourceName, record: Fields | undefine
   return check === "async schema" ? { score: 7, ...known } : known;
 }
 
+export const throwsFor = (place: Place, post: Fields | undefined) => place.where === "throws" && post?.text === "zed";
+
 const isKey = (value: unknown) => value !== undefined && value !== "";
 
 /** The copies that a valid record has in a place. It calls `read` for exactly the records that the place depends on. */
@@ -37,7 +39,7 @@ export function copiesOf(plan: Plan, place: Place, path: string, post: Fields, r
   const named = place.by === "org" || place.orderBy === "name" || ["name", "author", "org"].includes(place.value);
   const author = computed || named ? lookUp("author", "users", post.user) : undefined;
   const org = place.value === "org" ? lookUp("org", "orgs", author?.org) : undefined;
-  const wanted = { none: true, shown: post.shown, async: post.text !== "y" }[place.where];
+  const wanted = { none: true, shown: post.shown, async: post.text !== "y", throws: true }[place.where];
   const keys = {
     nothing: () => ["ann"],
     user: () => [post.user],

@@ -77,7 +77,7 @@ async function readIndex(world: World, database: string, shelves: Set<string>, {
   return entries.size + rows.size > before;
 }
 
-function recordsOf(world: World, plan: Plan, database: string): [string, unknown][] {
+export function recordsOf(world: World, plan: Plan, database: string): [string, unknown][] {
   const twin = world.database(database) as ReturnType<World["database"]> & { paths(): string[] };
   if (!isTree(database)) return twin.paths().map((path) => [path, path.startsWith(INDEX) || twin.get(path)]);
   const flatten = (path: string, value: unknown, depth: number): [string, unknown][] =>

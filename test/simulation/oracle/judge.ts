@@ -1,7 +1,7 @@
 import type { LogEntry } from "../../../functions/src/engine/ports";
 import { checkCascade } from "./cascade";
 import { type Case, Wrong } from "./case";
-import { parsed } from "./copies";
+import { parsed, throwsFor } from "./copies";
 import { gather } from "./gathered";
 import { checkHosts } from "./hosts";
 import { checkRecords } from "./records";
@@ -39,9 +39,17 @@ function checkHook({ plan, records, announced, features }: Case) {
   }
 }
 
-/** A record that ends invalid has been logged, and no place has failed. */
+/** A record that ends invalid has been logged, as has a place that ends throwing, and no other place has failed. */
 function checkLogs({ plan, timeline, features }: Case, logs: readonly LogEntry[]) {
-  const failure = logs.find(({ place }) => place);
+  const throwing = plan.places.filter(({ where }) => where === "throws");
+  for (const place of throwing) {
+    for (const path of timeline.paths(place.source)) {
+      if (!throwsFor(place, timeline.current(path))) continue;
+      if (logs.some((entry) => entry.place === place.id && entry.path.endsWith(path))) continue;
+      throw new Wrong("log", `${place.id} throws for ${path}, and that is not logged`);
+    }
+  }
+  const failure = logs.find(({ place }) => place && !throwing.some(({ id }) => id === place));
   if (failure) throw new Wrong("log", "a place failed", failure);
   for (const source of plan.sources) {
     for (const path of timeline.paths(source)) {

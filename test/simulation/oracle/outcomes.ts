@@ -1,6 +1,6 @@
 import { ignoresDelete, ignoresUpdate, type Place, type Plan } from "../plan";
 import type { Life, Timeline } from "../timeline";
-import { copiesOf, type Copy, parsed, type Read } from "./copies";
+import { copiesOf, type Copy, parsed, type Read, throwsFor } from "./copies";
 
 /**
  * Every set of copies that a record may rightly end with in a place. There is exactly one unless the place has `ignore`,
@@ -20,15 +20,36 @@ export function outcomesOf(
     return post ? withAnyLookups(timeline, since, (read) => copiesOf(plan, place, path, post, read)) : [[]];
   };
   const anyVersion = (since: number) => life.versions.flatMap(({ value }) => given(value, since));
+  const anyEver = () =>
+    timeline.lives(path).flatMap(({ versions }) => versions.flatMap(({ value }) => given(value, 0)));
 
+  if (throwsFor(place, last.value)) return [beforeThrowing(plan, timeline, place, path)];
+  if (mayHaveLostEvent(timeline, place, life)) {
+    if (life.end) return [[], ...anyEver()];
+    return parsed(plan, place.source, last.value) ? anyEver() : [[]];
+  }
   if (life.end && (ignoresUpdate(place) ? first.bare && !wasSeen(plan, timeline, place, life) : life.end.bare)) {
     // Nothing says what the record held, and it is gone, so the copy stays as any earlier worker left it.
-    const versions = timeline.lives(path).flatMap(({ versions }) => versions);
-    return [[], ...versions.flatMap(({ value }) => given(value, 0))];
+    return [[], ...anyEver()];
   }
   if (!ignoresUpdate(place)) return given(last.value, life.end?.time ?? Infinity);
   if (!life.end && !parsed(plan, place.source, last.value)) return [[]];
   return first.bare ? anyVersion(first.time) : given(first.value, first.time);
+}
+
+/** Whether the event that a place with `ignore` goes by may never have come. */
+export function mayHaveLostEvent({ reliableFrom }: Timeline, place: Place, life: Life) {
+  return place.ignore !== "none" && (ignoresUpdate(place) ? life.versions[0] : life.end)?.time < reliableFrom;
+}
+
+/** The copies just before the write since which the place has been throwing. All was at rest then. */
+function beforeThrowing(plan: Plan, timeline: Timeline, place: Place, path: string) {
+  const versions = timeline.versions.get(path);
+  const at = versions.findLastIndex(({ value }) => !throwsFor(place, value));
+  const post = parsed(plan, place.source, versions[at]?.value);
+  return post
+    ? copiesOf(plan, place, path, post, (lookedUp) => timeline.since(lookedUp, versions[at + 1].time)[0])
+    : [];
 }
 
 /** Whether some worker must have read the record, valid, during this life. */

@@ -2,9 +2,9 @@ import { ignoresDelete, ignoresUpdate, isContested, needsCreationTime, type Plac
 import { isTree, type SourceName } from "../scenario";
 import type { Life } from "../timeline";
 import { type Case, Wrong } from "./case";
-import { copiesOf, type Copy, parsed } from "./copies";
+import { copiesOf, type Copy, parsed, throwsFor } from "./copies";
 import { type Entry, take } from "./end-state";
-import { outcomesOf } from "./outcomes";
+import { mayHaveLostEvent, outcomesOf } from "./outcomes";
 import { canonical, keyFor, stored, storedRecord, timeIn } from "./stored-form";
 
 /** A claim or a share that the oracle has found right. */
@@ -46,7 +46,7 @@ export function checkRecords(run: Case) {
   return found;
 }
 
-function creationTime({ plan, entries }: Case, source: SourceName, { path, id, life }: Subject) {
+function creationTime({ plan, entries, timeline }: Case, source: SourceName, { path, id, life }: Subject) {
   const home = plan.homes[source];
   if (!isTree(home)) return life?.versions[0].created;
   const inKey = timeIn(path.split("/").at(-1));
@@ -54,7 +54,9 @@ function creationTime({ plan, entries }: Case, source: SourceName, { path, id, l
   if (inKey || !life || !needing.some((place) => !life.end || ignoresDelete(place))) return inKey;
   const [birth] = take(entries, (entry) => entry.kind === "birth" && entry.record === id && entry.database === home);
   const time: number | undefined = birth?.parts[0];
-  if (time < life.versions[0].time) throw new Wrong("index", `${id} is born before it was created`, time);
+  // With its create event lost, a record passes for the one that had its key before.
+  const since = life.versions[0].time < timeline.reliableFrom ? timeline.lives(path)[0] : life;
+  if (time < since.versions[0].time) throw new Wrong("index", `${id} is born before it was created`, time);
   return time;
 }
 
@@ -65,7 +67,11 @@ function checkPlace(run: Case, place: Place, subject: Subject, found: ReturnType
   const held = take(entries, (entry) => isOwn(entry) && entry.kind !== "mark" && entry.parts[0] === place.id).map(
     (entry) => holdingOf(run, place, subject, entry),
   );
-  const deleted = !!life?.end && !(ignoresUpdate(place) ? life.versions[0] : life.end).bare;
+  const heardOf = () =>
+    mayHaveLostEvent(timeline, place, life)
+      ? held.some(({ row }) => row?.[17] === "d")
+      : !(ignoresUpdate(place) ? life.versions[0] : life.end).bare;
+  const deleted = !!life?.end && heardOf();
   const mayDrop = !!life?.end && isContested(plan, place);
   const print = (copy: Copy) => `${spot(copy)} ${canonical(copy.value)}`;
   const prints = held.map(print);
@@ -167,22 +173,26 @@ function checkPayloads({ plan, entries }: Case, place: Place, { id, life }: Subj
 function checkLinks({ plan, timeline, entries, rows, features }: Case, source: SourceName, { id, path }: Subject) {
   const post = parsed(plan, source, timeline.current(path));
   const wanted = new Set<string>();
-  const link = (database: string, lookup: string, lookedUp: string) => {
-    wanted.add(`${database} ${source}.${lookup} ${plan.homes[lookedUp.split("/")[0]]}:${lookedUp}`);
+  const link = ({ database, owner }: Pick<Place, "database" | "owner">, lookup: string, lookedUp: string) => {
+    wanted.add(`${database} ${owner}.${lookup} ${plan.homes[lookedUp.split("/")[0]]}:${lookedUp}`);
     features.add(`lookup: ${lookup}`);
     if (plan.homes[lookedUp.split("/")[0]] !== database) features.add("lookup: across databases");
     return timeline.current(lookedUp);
   };
   for (const place of post ? plan.places : []) {
-    if (place.source !== source || ignoresUpdate(place)) continue;
-    copiesOf(plan, place, path, post, (lookedUp, lookup) => link(place.database, lookup, lookedUp));
+    if (place.source !== source || ignoresUpdate(place) || throwsFor(place, post)) continue;
+    copiesOf(plan, place, path, post, (lookedUp, lookup) => link(place, lookup, lookedUp));
   }
   if (plan.cascade && source === "posts" && post?.user) {
-    link(plan.homes.posts, "author", `users/${keyFor(plan.homes.users, post.user)}`);
+    link({ database: plan.homes.posts, owner: source }, "author", `users/${keyFor(plan.homes.users, post.user)}`);
   }
   const links = take(entries, (entry) => entry.kind === "link" && entry.record === id);
   const found = links.map(({ database, parts }) => `${database} ${parts.join(" ")}`).sort();
-  if (String(found) !== String([...wanted].sort()))
+  // Where a place throws, the engine cannot tell which links are of no more use.
+  const failing = plan.places.filter((place) => place.source === source && throwsFor(place, post));
+  const isExcused = (text: string) =>
+    !wanted.has(text) && failing.some(({ database }) => text.startsWith(`${database} `));
+  if (String(found.filter((text) => !isExcused(text))) !== String([...wanted].sort()))
     throw new Wrong("index", `the links of ${id}`, found, [...wanted].sort());
   const reverse = take(rows, ({ shelf, text }) => shelf.startsWith("by:") && text === id);
   const shelves = reverse.map(({ database, shelf }) => `${database} ${shelf}`).sort();
@@ -199,6 +209,11 @@ function noteFeatures({ plan, timeline, features }: Case, place: Place, { path, 
   for (const key of ["operation", "host", "by", "value", "where", "orderBy", "ignore"])
     features.add(`${key}: ${place[key]}`);
   features.add(`check: ${plan.checks[place.source]}`).add(`keys: ${plan.keys}`).add(`triggers: ${plan.triggers}`);
+  if (place.owner === "twin") features.add("two sources of the same records");
+  const failing = plan.places.find(
+    (other) => other.source === place.source && throwsFor(other, timeline.current(path)),
+  );
+  if (failing) features.add(failing === place ? "throws: the place stays" : "throws: the others go on");
   if (place.source === "mirror") features.add("chain");
   if (place.source === "notes" && plan.places.some(({ id }) => id === `posts.${place.name}`))
     features.add("two sources on one path");

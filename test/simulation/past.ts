@@ -1,0 +1,65 @@
+import type { Rules } from "../../functions/src/config/rules";
+import type { World } from "../../functions/src/testing/world";
+import type { App } from "./app";
+import { isTotal, type Plan } from "./plan";
+import type { Step } from "./scenario";
+
+interface Stage {
+  world: World;
+  plan: Plan;
+  app: App;
+  features: Set<string>;
+  /** The former config, unless it had no places. */
+  former: Rules[];
+  take(step: Step): Promise<void>;
+  settle(): Promise<void>;
+  announce?(step: unknown): void;
+}
+
+/** Leaves `sync` something to do. It ends as the deploy of the present config does, perhaps with work under way. */
+export async function playPast({ world, plan, app, features, former, take, settle, announce }: Stage) {
+  const { scheduler } = world;
+  const { steps, undeployed, sideBySide, drained } = plan.past;
+  const note = (feature: string) => features.add(`before sync: ${feature}`);
+  world.deploy(...former);
+  if (plan.populated) app.populate();
+  for (const [at, { step, silent }] of steps.entries()) {
+    const both = at >= steps.length - sideBySide;
+    if (drained && at === steps.length - sideBySide) await settle();
+    // Two versions that want different values in one field go on correcting each other until one of them is gone.
+    if (both && (step.do === "settle" || step.do === "tamper")) continue;
+    if (both) world.deploy(...former, world.rules);
+    if (step.do === "lose") {
+      announce?.(step);
+      for (const { worker } of [...scheduler.calls]) scheduler.crash(worker);
+      if (scheduler.pending.splice(0).some(({ failures }) => failures)) note("retries ran out");
+    } else if (step.do === "tamper") {
+      await settle();
+      announce?.(step);
+      const place = app.tamper(step);
+      if (place) note(`${isTotal(place) ? "total" : place.host === "none" ? "copy" : "field"} edited`);
+    } else {
+      app.trigger = !silent && at >= undeployed;
+      if ("post" in step && !app.trigger) note(at < undeployed ? "old data" : "lost event");
+      if (both && former.length && scheduler.calls.length) note("two versions side by side");
+      await take(step);
+      app.trigger = true;
+    }
+  }
+  if (drained && !sideBySide) await settle();
+  announce?.("the deploy ends");
+  world.deploy(world.rules);
+  if (former.length) noteChanges(plan, note);
+}
+
+function noteChanges({ places, former }: Plan, note: (feature: string) => void) {
+  if (places.some(({ id }) => !former.places.some((old) => old.id === id))) note("place added");
+  for (const old of former.places) {
+    const place = places.find(({ id }) => id === old.id);
+    if (!places.some(({ owner }) => owner === old.owner)) note("source removed");
+    if (!place) note(places.some(({ name }) => name === old.name) ? "place renamed" : "place removed");
+    for (const key of place ? ["name", "by", "database", "operation", "value", "ignore"] : []) {
+      if (place[key] !== old[key]) note(`${key === "name" ? "path" : key} changed`);
+    }
+  }
+}

@@ -1,0 +1,49 @@
+import type { Ports } from "../../functions/src/engine/ports";
+import type { Checkpoint } from "../../functions/src/maintenance/reports";
+import { runSync } from "../../functions/src/maintenance/sync";
+import { runVerify } from "../../functions/src/maintenance/verify";
+import type { World } from "../../functions/src/testing/world";
+import { Wrong } from "./oracle/case";
+
+/** Queues a `sync`. Killed or failed, it goes on from its checkpoint; if it reports a record as unsettled, it is run anew. */
+export function startSync(world: World, features: Set<string>) {
+  let saved: string | undefined;
+  let cascaded: unknown;
+  const onCheckpoint = (checkpoint: Checkpoint) => (saved = JSON.stringify(checkpoint));
+  // So low a rate makes batches of one or two records, and so many checkpoints.
+  const rate = [undefined, 1, 2][(world.scheduler.now / 1000) % 3];
+  const run = async (ports: Ports) => {
+    const checkpoint: Checkpoint = saved && JSON.parse(saved);
+    if (checkpoint?.pending) features.add("sync: resumed within a batch");
+    const { places, invalid, resumed } = await runSync(world.rules, ports, { checkpoint, onCheckpoint, rate });
+    if (resumed) features.add("sync: resumed");
+    for (const action of ["create", "change", "delete"]) {
+      if (places.some((place) => place[action] > 0)) features.add(`sync: ${action}`);
+    }
+    if (!invalid.samples.some(({ code }) => code === "unsettled")) return;
+    features.add("sync: run again");
+    saved = undefined;
+    world.scheduler.add(job, 0);
+  };
+  world.scheduler.observers.add(({ method, args, worker }) => {
+    if (method !== "removeIf" || ![...worker.running].some((delivery) => delivery.job === job)) return;
+    cascaded = args[0];
+  });
+  const job = { command: { name: "sync", run } };
+  const delivery = world.scheduler.add(job, 0);
+  return {
+    isDone: () => delivery.state === "done",
+    isRunning: () => delivery.state === "running",
+    check() {
+      if (cascaded) throw new Wrong("cascade", "sync deleted a source record", cascaded);
+    },
+  };
+}
+
+/** The oracle has found the end state right, so any drift is a false alarm. */
+export async function checkVerify(world: World, features: Set<string>) {
+  const findings = await runVerify(world.rules, world.bystander());
+  const drift = findings.filter(({ kind }) => kind !== "invalid");
+  if (drift.length) throw new Wrong("verify", "drift in a right end state", drift);
+  features.add(findings.length ? "verify: only invalid" : "verify: clean");
+}
