@@ -64,18 +64,25 @@ describe("PostgreSQL: a real server", () => {
       assert.deepEqual(app.logs, []);
     });
 
-    it("writes them too when five instances want more connections than the server has", async () => {
-      const config = await start();
-      for (let from = 0; from < 1000; from += 200) {
-        app.redeploy(configure());
-        await write(from, from + 200);
+    it("writes them too when the server has only one connection left", async function () {
+      if (!server.kill) this.skip();
+      const others = [];
+      try {
+        await assert.rejects(
+          async () => {
+            for (;;) others.push(await new Client({ connectionString: server.url }).connect());
+          },
+          { code: "53300" },
+        );
+        await others.pop().end();
+        const config = await start();
+        await Promise.all([write(0, 500), write(500, 1000)]);
+        await app.settle();
+        await Promise.all(others.splice(0).map((client) => client.end()));
+        await assertWhole(config);
+      } finally {
+        await Promise.all(others.map((client) => client.end()));
       }
-      await app.settle();
-      // The instances' idle connections would leave none for `verify`.
-      await t.sql(
-        "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()",
-      );
-      await assertWhole(config);
     });
 
     it("ends with a clean verify after the server is killed twice during 1,000 writes", async function () {

@@ -4,13 +4,13 @@ import { once } from "node:events";
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { ClassicLevel } from "classic-level";
 import { MemoryLevel } from "memory-level";
 import { compile } from "../../../functions/src/config/compile";
 import { triggers } from "../../../functions/src/functions";
 import { defineConfig, plan, realtime, sync, verify } from "../../../functions/src/index";
 import { leveldb } from "../../../functions/src/leveldb";
 import { storeConformance } from "../../../functions/src/stores/conformance/store-conformance";
-import { recordKey } from "../../../functions/src/stores/leveldb/key-layout";
 import { Instant, Point, Reference, Vector } from "../../../functions/src/values/value";
 import { everyType, everyValue } from "../../blueprint/every-type";
 import { refuses } from "../../config/configs";
@@ -38,13 +38,14 @@ describe("LevelDB", () => {
     });
   }
 
-  async function using(work) {
-    const keyspace = leveldb(folder).keyspace();
-    return work(keyspace).finally(() => keyspace.close());
+  async function asUser(work) {
+    const db = new ClassicLevel(folder);
+    await db.open();
+    return work(db.sublevel("records", { valueEncoding: "json" })).finally(() => db.close());
   }
   const put = (path, value) =>
-    using((keyspace) => keyspace.update((update) => update.set(recordKey(path), JSON.stringify(value))));
-  const get = (path) => using(async (keyspace) => JSON.parse((await keyspace.get([recordKey(path)]))[0] ?? "null"));
+    asUser((records) => (value === undefined ? records.del(path) : records.put(path, value)));
+  const get = async (path) => (await asUser((records) => records.get(path))) ?? null;
   const configOf = (sources) => defineConfig({ databases: { default: leveldb(folder) }, sources });
   const drift = async (config) =>
     (await verify(config, { patience: 0 })).map(({ kind, path }) => `${kind} ${path}`).sort();
@@ -117,21 +118,6 @@ describe("LevelDB", () => {
     assert.deepEqual(copy.map.values[4], realtime().dialect.fit(values[4], { path: "x" }));
     assert.deepEqual(await drift(config), []);
   });
-
-  it("writes a record and another key in one batch, or neither", () =>
-    using(async (keyspace) => {
-      const write = (id, fail) =>
-        keyspace.update(async (update) => {
-          update.set(recordKey(`items/${id}`), "1");
-          update.set(`!notes!${id}`, await update.get(recordKey(`items/${id}`)));
-          if (fail) throw new Error("no");
-        });
-      await Promise.all([assert.rejects(write("a", true), /no/), write("b")]);
-      assert.deepEqual(await keyspace.range("!", "", 10), [
-        ["!notes!b", "1"],
-        ["!records!items/b", "1"],
-      ]);
-    }));
 
   it("opens nothing before its first use, and never closes a database that it was handed", async () => {
     await compile(configOf({})).databases.get("default").open({ index: "_x" }).close();

@@ -79,6 +79,17 @@ export function columnsSuite(t) {
       assert.deepEqual(found, [{ id: "paris" }]);
     });
 
+    it("writes to a geography column that exists", async () => {
+      await t.sql(
+        "CREATE EXTENSION IF NOT EXISTS postgis; CREATE TABLE items (id text PRIMARY KEY, place geography(Point, 4326))",
+      );
+      await t.put("items/a", { place: { latitude: 52.37, longitude: 4.9 } });
+      const config = t.config(copied({ blueprint: { place: "point" } }));
+      await sync(config);
+      assert.deepEqual(await t.sql("SELECT ST_AsText(place) AS place FROM items"), [{ place: "POINT(4.9 52.37)" }]);
+      assert.deepEqual(await t.drift(config), []);
+    });
+
     it("takes 0, false and an empty string as required values, and refuses 1.5 as an integer by name", async () => {
       const required = (type) => ({ type, required: true });
       const blueprint = { count: required("integer"), done: required("boolean"), note: required("string") };

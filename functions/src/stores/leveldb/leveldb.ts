@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { FireplacesError } from "../../errors";
 import type { Database } from "../database";
+import { identityOf } from "../identity-of";
 import { SharedClient } from "../shared-client";
 import { levelDialect } from "./dialect";
 import { drained, Keyspace } from "./keyspace";
@@ -9,23 +10,16 @@ import { LevelStore } from "./leveldb-store";
 
 type Where = string | Level | (() => Level | Promise<Level>);
 
-export interface LevelDatabase extends Database {
-  readonly kind: "leveldb";
-  /** @internal Its keys, to write a record (at `recordKey`) in one batch with keys of one's own. Close it after use. */
-  keyspace(): Keyspace;
-}
-
 /** A folder can be opened only once, so every config of the process shares what it names. */
-const byFolder = new Map<string, LevelDatabase>();
-const byObject = new WeakMap<object, LevelDatabase>();
-let count = 0;
+const byFolder = new Map<string, Database>();
+const byObject = new WeakMap<object, Database>();
 
 /**
  * Names a LevelDB, which is opened on first use.
  * @param where A folder, for classic-level; a function that makes any abstract-level database; or such a database,
  * which is then never closed from here.
  */
-export function leveldb(where: Where = ".fireplaces/leveldb"): LevelDatabase {
+export function leveldb(where: Where = ".fireplaces/leveldb"): Database {
   if (typeof where === "string" && where !== "") {
     const folder = resolve(where);
     const database = byFolder.get(folder) ?? create(folder, () => classicLevel(folder), true);
@@ -37,12 +31,12 @@ export function leveldb(where: Where = ".fireplaces/leveldb"): LevelDatabase {
     throw new FireplacesError("bad-option", `leveldb(): give ${expected}.`);
   }
   const own = typeof where === "function";
-  const database = byObject.get(where) ?? create(`#${++count}`, own ? where : () => where, own);
+  const database = byObject.get(where) ?? create(identityOf(where), own ? where : () => where, own);
   byObject.set(where, database);
   return database;
 }
 
-function create(identity: string, make: () => Level | Promise<Level>, own: boolean): LevelDatabase {
+function create(identity: string, make: () => Level | Promise<Level>, own: boolean): Database {
   const client = new SharedClient(
     async () => opened(await make()),
     async (level) => {
@@ -50,7 +44,6 @@ function create(identity: string, make: () => Level | Promise<Level>, own: boole
       if (own) await level.close();
     },
   );
-  const keyspace = (): Keyspace => new Keyspace(client.hold());
   return {
     kind: "leveldb",
     identity,
@@ -60,7 +53,6 @@ function create(identity: string, make: () => Level | Promise<Level>, own: boole
         "LevelDB needs a lasting disk, and a function's is lost with its instance. " +
         "Leave it out of the config that you deploy, and fill it with `fireplaces sync`",
     },
-    keyspace,
-    open: (context) => new LevelStore(keyspace(), context),
+    open: (context) => new LevelStore(new Keyspace(client.hold()), context),
   };
 }

@@ -1,6 +1,7 @@
 import { FireplacesError } from "../../errors";
 import { isMap } from "../../values/value";
 import type { Database } from "../database";
+import { identityOf } from "../identity-of";
 import { SharedClient } from "../shared-client";
 import { postgresDialect } from "./dialect";
 import { BoundedPool, type PostgresPool } from "./pool";
@@ -13,10 +14,6 @@ export interface PostgresOptions {
 }
 
 const NO_EVENTS = "PostgreSQL raises no events, so its changes would go unnoticed. Name another database";
-
-/** Two functions may lead to one server, but only the same function is known to. */
-const identities = new WeakMap<object, string>();
-let count = 0;
 
 /**
  * Names a PostgreSQL database. A place's path in it is `table/id`, or `schema.table/id`.
@@ -32,15 +29,13 @@ export function postgres(
     );
   }
   const connections = connectionsOf(options);
-  const identity = identities.get(createPool) ?? `#${++count}`;
-  identities.set(createPool, identity);
   const pool = new SharedClient(
     async () => new BoundedPool(await createPool(), connections),
     (bounded) => bounded.end(),
   );
   const boundTo = (tables: ReadonlyMap<string, SqlTable>): Database => ({
     kind: "postgres",
-    identity,
+    identity: identityOf(createPool),
     dialect: postgresDialect(tables),
     refuses: { source: NO_EVENTS, lookup: NO_EVENTS },
     bind: (binding) => boundTo(sqlTables(binding)),
