@@ -50,7 +50,8 @@ export default defineConfig(
   // A config with no `databases` gets `realtime()`.
   layer(["config/**"], [...DRIVERS, "engine", ANY_STORE_BUT("store", "database", "realtime.realtime")], { pure: true }),
   layer(["stores/**"], [...DRIVERS, "engine", "config"]),
-  layer(["blueprint/**"], [...DRIVERS, "engine", "config", "stores"], { pure: true }),
+  layer(["versions/**"], [...DRIVERS, "engine", "config", "stores"], { pure: true }),
+  layer(["blueprint/**"], [...DRIVERS, "engine", "config", "stores", "versions"], { pure: true }),
   layer(["values/**"], [...DRIVERS, "engine", "config", "stores", "blueprint"]),
   {
     files: ["functions/src/errors.ts", "functions/src/stores/{store,database}.ts"],

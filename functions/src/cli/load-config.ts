@@ -54,8 +54,13 @@ export async function loadConfig(path: string): Promise<LoadedConfig> {
     const remedy = "Write: export default defineConfig({ sources: { ... } }).";
     throw new FireplacesError("broken-config", `${shortPath(path)} exports no config. ${remedy}`);
   }
-  const own = withOwnDatabases(config as unknown as Config);
-  return { path, config: own, rules: compile(own), digest: digest(code.text.replace(/^\/\/ .*$/gm, "")) };
+  const own = withOwnDatabases(config as unknown as Config, dirname(path));
+  return {
+    path,
+    config: own,
+    rules: compile(own, dirname(path)),
+    digest: digest(code.text.replace(/^\/\/ .*$/gm, "")),
+  };
 }
 
 /** Leaves installed packages to Node, and gives the config the running copy of the library. */
@@ -121,8 +126,8 @@ function origin(error: unknown, code: OutputFile, map: OutputFile): string | und
  * A config that comes out of an installed package has that package's copy of the library. Its stores would throw
  * errors and give values of classes that this copy's engine does not know.
  */
-function withOwnDatabases(config: Config): Config {
-  const { databases } = compile(config);
+function withOwnDatabases(config: Config, folder: string): Config {
+  const { databases } = compile(config, folder);
   const remade = [...databases].map(([name, database]) => {
     if (database.kind === "firestore") return [name, firestore({ database: (database as FirestoreDatabase).database })];
     if (database.kind !== "realtime") return [name, database];

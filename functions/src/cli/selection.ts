@@ -1,6 +1,7 @@
 import { suggest } from "../config/nearest";
 import type { PlaceRule, Rules, SourceRule } from "../config/rules";
 import { FireplacesError } from "../errors";
+import { declaredId } from "../versions/place-id";
 import type { CommonFlags } from "./command";
 
 interface UnknownName {
@@ -83,6 +84,7 @@ export class Selected {
   }
 }
 
-function namesOf({ id, source }: PlaceRule): [full: string, short: string] {
-  return [id, id.slice(source.length + 1)];
+function namesOf({ id, source }: PlaceRule): [full: string, short: string, ...ofOneVersion: string[]] {
+  const declared = declaredId(id);
+  return [declared, declared.slice(source.length + 1), id, id.slice(source.length + 1)];
 }

@@ -100,6 +100,14 @@ export interface Plan extends Changes {
 }
 
 export interface SyncResult extends Changes {
+  /** Values that a version's copies lack: each cause once, with how often it was met, and the first such record. */
+  readonly warnings: readonly {
+    readonly code: string;
+    readonly message: string;
+    readonly count: number;
+    readonly database: string;
+    readonly path: string;
+  }[];
   /** Whether it went on from the checkpoint. The counts are of this run alone. */
   readonly resumed: boolean;
 }

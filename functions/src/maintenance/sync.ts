@@ -37,6 +37,7 @@ class Sync implements Visitor {
   private readonly identity: string;
   /** Targets that many records give to are written once for each batch, and counted once, at the end. */
   private readonly shared = new Map<string, Drift>();
+  private readonly warnings = new Map<string, SyncResult["warnings"][number]>();
 
   constructor(
     rules: Rules,
@@ -71,9 +72,10 @@ class Sync implements Visitor {
     const stage = from && this.walk.stages[from.step];
     if (from?.pending && stage && stage.stage !== "totals") await this.settle(stage, from.pending);
     await this.walk.run(this, from);
-    await finishStores(this.context);
+    const finished = await finishStores(this.context, (place) => this.walk.selector.has(place));
     for (const drift of this.shared.values()) this.tally.add(drift);
-    return { schema, ...this.tally.changes(this.walk.records), resumed: from !== undefined };
+    const changes = { schema: [...schema, ...finished], ...this.tally.changes(this.walk.records) };
+    return { ...changes, warnings: [...this.warnings.values()], resumed: from !== undefined };
   }
 
   async batch(stage: Listed, items: readonly string[], at: Position, next: Position): Promise<void> {
@@ -145,6 +147,10 @@ class Sync implements Visitor {
   }
 
   private logged({ code, message, database = "", path = "", place, field }: LogEntry): void {
+    if (code === "lossy-conversion" || code === "unread-column") {
+      const { count, ...first } = this.warnings.get(message) ?? { code, message, database, path, count: 0 };
+      this.warnings.set(message, { ...first, count: count + 1 });
+    }
     // Any other entry is about a hook, or about a passing fault, which either passed or ends the run.
     if (code !== "invalid-record" && place === undefined) return;
     this.tally.addInvalid({

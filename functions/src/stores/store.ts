@@ -54,10 +54,10 @@ export interface Target {
 /**
  * One write; `undefined` removes. A cell's text replaces the old text, and its amounts are *added* to the old amounts.
  * A copy's value has been through `Dialect.fit`. It replaces all that the target held.
- * The entry of a copy that one record owns comes straight after that copy.
+ * Unless it is `gathered` from many records, its own entry comes straight after it.
  */
 export type Operation =
-  | { readonly type: "copy"; readonly target: Target; readonly value: Value | undefined }
+  | { readonly type: "copy"; readonly target: Target; readonly value: Value | undefined; readonly gathered?: true }
   | { readonly type: "entry"; readonly key: string; readonly cell: Cell | undefined }
   | { readonly type: "row"; readonly shelf: string; readonly key: string; readonly cell: Cell | undefined };
 
@@ -153,8 +153,8 @@ export interface Store {
    * `plan` and `verify` call it without: it then changes nothing, and from then on what is missing reads as empty.
    */
   prepare?(options: { readonly apply: boolean }): Promise<SchemaChange[]>;
-  /** Called once `sync` has made all its writes. */
-  finish?(): Promise<void>;
+  /** Called once `sync` has made all its writes. `isFilled` tells the places that it covered. Gives what it has changed. */
+  finish?(isFilled: (place: string) => boolean): Promise<SchemaChange[] | void>;
   /** Undoes `prepare` for a project that the HTTP API removes: drops its tables, and the index's, if they hold nothing. */
   dropEmpty?(): Promise<void>;
 

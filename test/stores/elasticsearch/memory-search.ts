@@ -85,6 +85,13 @@ export class MemorySearch {
       };
       return { docs: body.docs.map(get) };
     }
+    if (path === "/_aliases") {
+      for (const { add, remove } of body.actions) {
+        if (add) this.aliases.set(add.alias, add.index);
+        else this.aliases.delete(remove.alias);
+      }
+      return {};
+    }
     const [, names, action] = path.split("/").map(decodeURIComponent);
     if (!action) return this.create(names, body);
     const indices = names.split(",").flatMap((name) => this.indexOf(name) ?? []);
@@ -103,6 +110,11 @@ export class MemorySearch {
     }
     const [index] = indices;
     if (!index) throw failure(404, "index_not_found_exception");
+    if (action === "_alias") {
+      const concrete = this.aliases.get(names) ?? names;
+      const own = [...this.aliases].filter(([, to]) => to === concrete).map(([alias]) => [alias, {}]);
+      return { [concrete]: { aliases: Object.fromEntries(own) } };
+    }
     if (method === "GET") return { [this.aliases.get(names) ?? names]: { mappings: index.mappings } };
     index.mappings = { ...index.mappings, ...body, properties: { ...index.mappings.properties, ...body.properties } };
     return {};

@@ -1,7 +1,8 @@
 import { resolve } from "node:path";
 import { Argument } from "commander";
-import { bundle, deployOptions } from "../bundle";
+import { bundle } from "../bundle";
 import { type Command, EXIT } from "../command";
+import { deployOptions } from "../deploy-options";
 import { shortPath } from "../files/text-file";
 
 export const build: Command = {

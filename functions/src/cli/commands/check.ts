@@ -1,3 +1,4 @@
+import { untaggedIssues } from "../../config/require-tagged";
 import { Catalog } from "../../engine/catalog";
 import { planTriggers, TASK_FUNCTION } from "../../triggers/plan-triggers";
 import { eventCost, relatedCost } from "../check/event-cost";
@@ -44,6 +45,7 @@ export const check: Command = {
       return [{ ...at, event: "related", source: null, ...relatedCost(catalog, watch) }];
     });
     const warnings = [
+      ...untaggedIssues(rules).map(({ code, key, message }) => ({ code, message: `${key}: ${message}` })),
       ...shapeWarnings(rules, selected),
       ...limitWarnings(rules, triggers),
       ...auditRules(workspace, [...rules.databases.keys()]).filter(({ code }) => code === "index-open"),

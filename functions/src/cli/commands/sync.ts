@@ -41,6 +41,9 @@ export const sync: Command<ScanFlags & { readonly yes?: boolean; readonly restar
     for (const { place } of result.places) scan.selected.found(place);
 
     output.lines([...schemaLines(result), ...countLines(result), ...invalidLines(result)]);
+    for (const { message, path, count: times } of result.warnings) {
+      output.warn(`${message} Met ${count(times, "time")}, first at ${path}.`);
+    }
     const [create, change] = [total(result, "create"), total(result, "change")].map((n) => n.toLocaleString("en-US"));
     const did = `Created ${create}, changed ${change} and deleted ${count(total(result, "delete"), "copy", "copies")}`;
     const failed = result.invalid.count > 0;

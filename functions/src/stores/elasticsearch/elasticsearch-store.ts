@@ -6,11 +6,12 @@ import type { Table } from "../tables";
 import { addressOf, fromSource, META, ownerOf, type Source, stampOf, toSource } from "./document";
 import { Documents } from "./documents";
 import { dropEmpty } from "./drop-empty";
+import { aliasChanges, moveAlias, newestAliases } from "./newest-alias";
 import { prepareIndex, type Settings } from "./prepare";
 import { documentsOf } from "./search-places";
 import type { Transport } from "./transport";
 
-export interface SearchBinding extends IndexBinding, Pick<Binding, "notices"> {
+export interface SearchBinding extends IndexBinding, Pick<Binding, "notices" | "retired"> {
   readonly indices: ReadonlyMap<string, Table>;
   readonly settings?: Settings;
 }
@@ -108,7 +109,7 @@ export class ElasticsearchStore implements Store {
     const cursor = after.slice(1) || undefined;
     if (after.startsWith(IN_BORROWED)) return this.scanBorrowed(cursor, limit);
     const range = { owner: this.owner, after: cursor, limit, only: META } as const;
-    const { items, next } = await this.documents.page([...this.binding.indices.keys()], range);
+    const { items, next } = await this.documents.page(this.everyIndex(), range);
     const stamps = items.flatMap((source) => stampOf(source, this.owner) ?? []).filter(({ key }) => key !== "");
     for (const { record, path } of stamps) if (!this.pathsOf(record).includes(path)) this.strayOf(record).add(path);
     const ledgers = await this.readLedgers([...new Set(stamps.map(({ record }) => record))]);
@@ -120,11 +121,24 @@ export class ElasticsearchStore implements Store {
     const changes: SchemaChange[] = [];
     for (const index of indices.values())
       changes.push(...(await prepareIndex(this.transport, index, { apply, settings })));
+    for (const alias of newestAliases(indices)) {
+      // A `sync` moves an alias as it finishes, and says so then.
+      changes.push(
+        ...(await aliasChanges(this.transport, alias)).filter(({ status }) => !apply || status === "manual"),
+      );
+    }
+    return changes;
+  }
+
+  async finish(isFilled: (place: string) => boolean): Promise<SchemaChange[]> {
+    const changes: SchemaChange[] = [];
+    for (const alias of newestAliases(this.binding.indices))
+      changes.push(...(await moveAlias(this.transport, alias, isFilled)));
     return changes;
   }
 
   dropEmpty(): Promise<void> {
-    return dropEmpty(this.transport, [...this.binding.indices.keys()]);
+    return dropEmpty(this.transport, this.everyIndex());
   }
 
   /** The client is the user's, who may share it. Its idle sockets keep no process alive. */
@@ -177,6 +191,13 @@ export class ElasticsearchStore implements Store {
       ledgers.set(record, (ledgers.get(record) ?? new Map<string, Cell>()).set(stamp.key, { text: stamp.text }));
     }
     return ledgers;
+  }
+
+  /** With those of retired versions, whose documents are their only trace. */
+  private everyIndex(): string[] {
+    const { indices, retired = [] } = this.binding;
+    const former = retired.map(({ path }) => path[0]?.[0]).filter((name) => typeof name === "string");
+    return [...new Set([...indices.keys(), ...former])];
   }
 
   private pathsOf(record: string): string[] {
