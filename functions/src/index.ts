@@ -5,7 +5,7 @@ export { ConfigError, type ConfigIssue } from "./config/config-error";
 export { defineConfig, source } from "./config/define-config";
 export type { FunctionsConfig } from "./config/function-options";
 export type { ErrorInfo, Hooks, InvalidInfo, WriteInfo } from "./config/hooks";
-export { FireplacesError } from "./errors";
+export { FireplacesError, RefusedError } from "./errors";
 export { plan, sync, verify } from "./maintenance/commands";
 export type {
   Checkpoint,
@@ -20,4 +20,6 @@ export type {
 export { createDenormalizer } from "./runtime/create-denormalizer";
 export type { Denormalizer, DenormalizerOptions, ReconcileOptions } from "./runtime/create-denormalizer";
 export { firestore } from "./stores/firestore/firestore";
+export { handler, type HandlerOptions } from "./stores/handler/handler";
+export type { Handlers } from "./stores/handler/handlers";
 export { realtime } from "./stores/realtime/realtime";

@@ -1,8 +1,9 @@
 import { ConflictError } from "../errors";
 import type { Target } from "../stores/store";
 import type { Context } from "./context";
+import { isZero } from "./format/amounts";
 import { targetId } from "./format/entries";
-import { gatheringShelf } from "./format/shelves";
+import { gatheringShelf, rowPrefix } from "./format/shelves";
 import { inspect } from "./inspect";
 import { all } from "./io/batcher";
 import type { Problem } from "./reporter";
@@ -41,12 +42,22 @@ export async function publishAll(
       const lane = `${writer.connection.database} ${item.claimedOnly ?? false} ${id}`;
       const publication = await context.publications.run(lane, undefined, () => publish(context, writer, item));
       if (publication.settled) settled.add(id);
+      if (writer.totalled.has(id)) await sweepFormerTotal(context, writer, item.target);
       return publication;
     }),
   );
   const done = [...writer.marks].filter(([, { target }]) => settled.has(targetId(target)));
   if (done.length > 0) await writer.commit(done.map(([key]) => dropEntry(key)));
   return publications;
+}
+
+/** A place that has turned from a count or sum into a `set` or `list` reads only claims, and would never see its total. */
+async function sweepFormerTotal({ catalog }: Context, { connection }: Writer, target: Target): Promise<void> {
+  const place = catalog.gathererOf(connection.database, target);
+  if (!place || !catalog.traits(place).claims) return;
+  const shelf = gatheringShelf(target);
+  const [row] = await connection.store.readRows(shelf, { prefix: rowPrefix(target, "t"), limit: 1 });
+  if (row && isZero(row.amounts ?? {})) await connection.store.removeRowIf(shelf, row);
 }
 
 /** Compares a target with the index, and writes, until they agree. Each write leaves a fresh mark, in case it is stale. */
@@ -66,7 +77,7 @@ async function publish(context: Context, writer: Writer, item: Publishable): Pro
       return { settled: true, problem };
     }
     if (writes === WRITES) return { settled: false };
-    const operations = [{ type: "copy", target, value: found.wanted } as const];
+    const operations = [{ type: "copy", target, value: found.wanted, gathered: true } as const];
     const step = { place, marks: target, was: found.actual, operations };
     try {
       await writer.commit([step]);

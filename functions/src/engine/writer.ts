@@ -2,7 +2,7 @@ import { ConflictError, RefusedError } from "../errors";
 import type { Ledger, Operation, Target } from "../stores/store";
 import type { Value } from "../values/value";
 import type { Context } from "./context";
-import { copyKey, type Entry, type MarkEntry, markKey, toCell } from "./format/entries";
+import { copyKey, type Entry, type MarkEntry, markKey, targetId, toCell } from "./format/entries";
 import { all } from "./io/batcher";
 import type { Connection } from "./io/connection";
 import { halves, pack } from "./io/packing";
@@ -38,6 +38,8 @@ interface Parcel {
 export class Writer {
   /** The marks that this worker has read or written. It may clear these, and no others. */
   readonly marks = new Map<string, MarkEntry>();
+  /** The marked targets, by id, whose total may have changed. */
+  readonly totalled = new Set<string>();
   readonly refused = new Set<Step>();
   wrote = false;
   private version: unknown;
@@ -62,7 +64,10 @@ export class Writer {
     wanted: ReadonlyMap<string, Wanted> = new Map(),
   ): Promise<void> {
     for (const [key, entry] of entries) {
-      if (entry.kind === "mark" && minds(entry.place)) this.marks.set(key, entry);
+      if (entry.kind === "mark" && minds(entry.place)) {
+        this.marks.set(key, entry);
+        this.totalled.add(targetId(entry.target));
+      }
       if (entry.kind !== "notice" || !minds(entry.place)) continue;
       this.notices.push({ key, write: () => this.standing(entry, entries, wanted) });
     }
@@ -149,15 +154,17 @@ export class Writer {
       }
       const { step, extras } = parcels[0] as Parcel;
       this.refused.add(step);
-      const notices = this.connection.store.piecemeal ? extras.filter(([, { kind }]) => kind === "notice") : [];
-      if (notices.length > 0) await this.send(notices.map(([key]) => this.wrap(dropEntry(key))));
+      // They may have landed, and would tell of a write that was never made.
+      const strays = this.connection.store.piecemeal ? extras.map(([key]) => this.wrap(dropEntry(key))) : [];
+      if (strays.length > 0) await this.send(strays);
       return this.options.onRefused(step, error);
     }
     this.wrote = true;
     for (const parcel of parcels) this.landed(parcel);
   }
 
-  private landed({ write, extras }: Parcel): void {
+  private landed({ step: { marks, operations }, write, extras }: Parcel): void {
+    if (marks && operations.some((it) => it.type === "row" && it.cell?.amounts)) this.totalled.add(targetId(marks));
     if (write) this.options.onWritten?.(write);
     for (const [key, entry] of extras) {
       if (entry.kind === "mark") this.marks.set(key, entry);

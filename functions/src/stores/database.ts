@@ -28,6 +28,8 @@ export interface StoreContext {
   readonly index: string;
   /** Names a second index in the same database, kept for a store that cannot keep its own. Letters and digits. */
   readonly scope?: string;
+  /** Microseconds since the epoch. Default: the system's clock. */
+  readonly now?: () => number;
   /** Opens another database of the config, with an index of that scope. The caller closes it. */
   readonly openOther?: (database: string, scope: string) => Store;
 }

@@ -1,8 +1,8 @@
-import { FireplacesError } from "../errors";
 import type { Database } from "../stores/database";
 import { MemoryFirestore } from "../stores/firestore/memory";
 import { MemoryRealtime } from "../stores/realtime/memory";
 import type { Snapshot } from "../stores/store";
+import { FlatTwin } from "./flat-twin";
 
 /** A database in memory that keeps the rules of the one it replaces. The engine opens it; the rest is the app's side. */
 export interface Twin extends Pick<Database, "open"> {
@@ -22,16 +22,8 @@ export interface TwinOptions {
   readonly now: () => number;
 }
 
-const TWINS: Readonly<Record<string, new (options: TwinOptions) => Twin>> = {
-  realtime: MemoryRealtime,
-  firestore: MemoryFirestore,
-};
-
-export function twinOf(name: string, { kind }: Database, options: TwinOptions): Twin {
-  const Kind = TWINS[kind];
-  if (Kind) return new Kind(options);
-  throw new FireplacesError(
-    "unsupported-database",
-    `The sandbox cannot stand in for database "${name}", of kind "${kind}". It has: ${Object.keys(TWINS).join(", ")}.`,
-  );
+/** No twin opens the database that it replaces, so no client is made and no handler is called. */
+export function twinOf({ kind, dialect }: Database, options: TwinOptions): Twin {
+  if (kind === "firestore") return new MemoryFirestore(options);
+  return dialect.nested ? new MemoryRealtime(options) : new FlatTwin(dialect, options);
 }

@@ -3,9 +3,9 @@ import { storeConformance } from "../../../functions/src/stores/conformance/stor
 import { inMemory } from "../in-memory";
 
 /** The suite for a search database, with its borrowed index in a database of this kind. */
-export function searchConformance(search, kind, empty) {
+export function searchConformance(search, kind, empty, collection = "copies") {
   let home;
-  const places = { copy: { path: "copies/{{id}}", options: { database: "search" } } };
+  const places = { copy: { path: `${collection}/{{id}}`, options: { database: "search" } } };
   const blueprint = { title: "string", count: "integer", done: "boolean", tags: "string[]", inner: "json" };
   const bound = compile({
     databases: { default: inMemory(kind).database, search },
@@ -14,6 +14,7 @@ export function searchConformance(search, kind, empty) {
   const open = (context) => bound.open({ ...context, openOther: (_, scope) => home.open({ ...context, scope }) });
   return storeConformance({
     open,
+    collection,
     dialect: bound.dialect,
     abilities: { guarded: false, nested: false, fields: false, source: false },
     async reset() {

@@ -1,0 +1,43 @@
+/** Writes to one database. `push` resolves to the new entry's key. */
+export interface Handler {
+  set(path: string, value: unknown): PromiseLike<unknown>;
+  push(path: string, value: unknown): PromiseLike<unknown>;
+  delete(path: string): PromiseLike<unknown>;
+}
+
+/** What is used of the Admin SDK's `Reference`. */
+export interface AdminReference {
+  readonly key: string | null;
+  child(path: string): AdminReference;
+  push(): AdminReference;
+  set(value: unknown): Promise<void>;
+  once(event: "value"): Promise<{ val(): unknown }>;
+}
+
+/** What is used of the Admin SDK's `Database`. */
+export interface AdminDatabase {
+  ref(path: string): AdminReference;
+}
+
+export function isAdminDatabase(value: unknown): value is AdminDatabase {
+  return typeof (value as Partial<AdminDatabase> | undefined)?.ref === "function";
+}
+
+/** The handler for a Realtime Database of the Admin SDK. */
+export class FirebaseDatabase implements Handler {
+  constructor(private readonly database: AdminDatabase) {}
+
+  async set(path: string, value: unknown): Promise<void> {
+    await this.database.ref(path).set(value);
+  }
+
+  async push(path: string, value: unknown): Promise<string | null> {
+    const entry = this.database.ref(path).push();
+    await entry.set(value);
+    return entry.key;
+  }
+
+  delete(path: string): Promise<void> {
+    return this.set(path, null);
+  }
+}

@@ -1,0 +1,107 @@
+import { pushedKey } from "../stores/handler/handlers";
+import { log } from "./config";
+import type { CopyIndex } from "./copy-index";
+import type { Handler } from "./firebase-database";
+import type { CompiledPlace, Copy } from "./schema";
+
+export type Action = "denormalize" | "update" | "delete";
+
+/** A copy that was written. A pushed one has its key, or null if the handler gave none. */
+interface Written {
+  readonly path: string;
+  readonly key?: string | null;
+}
+
+/** One call's writes to one place. */
+export class PlaceWriter {
+  private written: readonly Written[] = [];
+  /** Whether several records can write one path. */
+  private readonly shared: boolean;
+
+  constructor(
+    private readonly place: CompiledPlace,
+    private readonly handler: Handler,
+    private readonly index: CopyIndex,
+    private readonly record: string | undefined,
+  ) {
+    this.shared = place.rule.gathered;
+  }
+
+  async run(action: Action, copies: readonly Copy[]): Promise<void> {
+    const { operation, ignoreUpdate, ignoreDelete } = this.place.rule;
+    if (action === "update" && ignoreUpdate) return;
+    const known = this.record === undefined ? [] : await this.index.get<Written[]>(this.name);
+    if (!known && action !== "denormalize" && operation === "push") {
+      // The record may have been pushed before a restart, and a second push would double it.
+      if (action === "delete" && ignoreDelete) return;
+      return log(
+        "warn",
+        "A pushed entry was left as it is, since the index does not know it. Give `index` a database.",
+      );
+    }
+    this.written = known ?? [];
+
+    if (action === "delete") {
+      for (const copy of known ?? copies) {
+        if (!ignoreDelete) await this.remove(copy);
+        else if (this.shared && (await this.ownerOf(copy)) === this.record) await this.setOwner(copy, undefined);
+      }
+      return this.index.set(this.name, undefined);
+    }
+
+    // Removals come first, since a new path may lie inside an old one.
+    for (const old of this.written.filter(({ path }) => !copies.some((copy) => copy.path === path))) {
+      if (!this.shared || (await this.ownerOf(old)) === this.record) await this.remove(old);
+      await this.save(this.written.filter((other) => other !== old));
+    }
+    if (!known && (copies.length === 0 || operation === "push")) await this.save([]);
+    for (const copy of copies) await (operation === "push" ? this.push(copy) : this.set(copy));
+  }
+
+  private get name(): string[] {
+    return ["copies", this.place.id, this.record ?? ""];
+  }
+
+  /** The index learns of the path first, so that a write that fails, and lands all the same, is removed later. */
+  private async set(copy: Copy): Promise<void> {
+    if (!this.written.some(({ path }) => path === copy.path)) await this.save([...this.written, { path: copy.path }]);
+    await this.handler.set(copy.path, copy.value);
+    if (this.shared) await this.setOwner(copy, this.record);
+  }
+
+  private async push({ path, value }: Copy): Promise<void> {
+    const earlier = this.written.find((copy) => copy.path === path);
+    if (earlier) {
+      const at = locate(earlier);
+      if (at) await this.handler.set(at, value);
+      return;
+    }
+    const key = pushedKey(await this.handler.push(path, value)) ?? null;
+    await this.save([...this.written, { path, key }]);
+  }
+
+  private async remove(copy: Written): Promise<void> {
+    const at = locate(copy);
+    if (at) await this.handler.delete(at);
+    if (this.shared) await this.setOwner(copy, undefined);
+  }
+
+  private async save(written: readonly Written[]): Promise<void> {
+    this.written = written;
+    if (this.record !== undefined) await this.index.set(this.name, written);
+  }
+
+  /** A record that moves away must not take with it what another has written there since. */
+  private ownerOf({ path }: Written): Promise<string | undefined> {
+    return this.index.get<string>(["owner", this.place.database, path]);
+  }
+
+  private setOwner({ path }: Written, record: string | undefined): Promise<void> {
+    return this.index.set(["owner", this.place.database, path], record);
+  }
+}
+
+function locate({ path, key }: Written): string | undefined {
+  if (key !== null) return key === undefined ? path : `${path}/${key}`;
+  return void log("warn", "A pushed entry was left as it is, since the handler's push resolved to no key.");
+}

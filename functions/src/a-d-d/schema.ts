@@ -1,0 +1,156 @@
+import { compile } from "../config/compile";
+import { ConfigError } from "../config/config-error";
+import type { PlaceRule, Rules, SourceRule, ValueType } from "../config/rules";
+import { Catalog } from "../engine/catalog";
+import { project } from "../engine/project/project";
+import { render, variableText } from "../engine/project/render";
+import { FireplacesError } from "../errors";
+import { encodeKey } from "../keys";
+import type { Database } from "../stores/database";
+import { plainKeyProblem } from "../stores/plain-keys";
+import { toJson } from "../values/to-json";
+import { isMap, type Json } from "../values/value";
+
+export interface Place {
+  readonly operation?: "set" | "push";
+  readonly type?: ValueType;
+  readonly path: string;
+  readonly variables?: Readonly<Record<string, string>>;
+  readonly properties?: readonly string[];
+  readonly property?: string;
+  readonly options?: {
+    readonly database?: string;
+    readonly ignore?: { readonly update?: boolean; readonly delete?: boolean };
+  };
+}
+
+export interface Schema {
+  readonly expectingType: ValueType;
+  readonly expectingProperties?: readonly string[];
+  readonly places: readonly Place[];
+}
+
+/** For `push`, `path` is the list. */
+export interface Copy {
+  readonly path: string;
+  readonly value: Json;
+}
+
+/** Names that no schema is likely to use, since they would hide its own. */
+const RECORD_KEY = "aDDRecordKey";
+const HOME = "a-d-d-records";
+/** Deeper than any place. No index lies in a handler's database, so a path may start with a variable. */
+const OUT_OF_REACH = Array<string>(40).fill("index").join("/");
+
+/** Only compiled against. What a handler's own database forbids is for the handler to refuse. */
+function standIn(identity: string): Database {
+  const none = (): undefined => undefined;
+  const keys = { encodeKey: (text: string) => encodeKey(text), keyProblem: plainKeyProblem };
+  return {
+    kind: "a-d-d",
+    identity,
+    dialect: {
+      nested: false,
+      keepsCreationTime: false,
+      ...keys,
+      depthProblem: none,
+      targetProblem: none,
+      fit: (value) => value,
+    },
+    open: () => {
+      throw new FireplacesError("unsupported-database", "A handler of a-d-d is not a store.");
+    },
+  };
+}
+
+/** A place, compiled by itself: a-d-d lets places overlap. */
+export class CompiledPlace {
+  readonly rule: PlaceRule;
+  readonly database: string;
+  /** The same after a restart, and wherever the place stands in its schema. */
+  readonly id: string;
+  private readonly catalog: Catalog;
+
+  constructor(
+    private readonly place: Place,
+    rules: Rules,
+  ) {
+    this.catalog = new Catalog(rules);
+    this.rule = rules.places[0] as PlaceRule;
+    this.database = this.rule.database;
+    this.id = JSON.stringify([
+      this.database,
+      this.rule.operation,
+      place.path,
+      place.variables,
+      place.property,
+      place.properties,
+    ]);
+  }
+
+  /** @throws PlaceError */
+  async copiesOf(record: unknown, key: string | undefined): Promise<Copy[]> {
+    const { catalog, rule: place } = this;
+    const params: Record<string, string> = key === undefined ? {} : { [RECORD_KEY]: key };
+    const scope = {
+      key: key ?? "",
+      params,
+      record,
+      elements: new Map(),
+      lookups: new Map(),
+      basis: "",
+      calls: new Map(),
+    };
+    const outputs = await project({ catalog, place, home: HOME, read: () => Promise.resolve(undefined) }, scope);
+    return outputs.flatMap(({ variables, value }) => {
+      const keys = render(place.path, catalog.dialect(place.database), (slot) => {
+        if (slot.expression.from === "constant") return variableText(slot, slot.expression.value);
+        return slot.expression.from === "wildcard" ? key : variables[slot.name];
+      });
+      return keys
+        ? [{ path: (this.place.path.startsWith("/") ? "/" : "") + keys.join("/"), value: toJson(value) }]
+        : [];
+    });
+  }
+}
+
+export interface CompiledSchema {
+  readonly check: SourceRule["check"];
+  readonly places: readonly CompiledPlace[];
+}
+
+/** @throws FireplacesError that names the mistake */
+export function compileSchema(schema: Schema | undefined): CompiledSchema {
+  if (typeof schema !== "object" || schema === null) throw invalid("Give { schema }, an object.");
+  const { expectingType, expectingProperties, places } = schema;
+  if (expectingType === undefined) throw invalid("schema.expectingType is missing.");
+  if (expectingType === "object" && !expectingProperties) throw invalid("schema.expectingProperties is missing.");
+  if (!Array.isArray(schema.places)) throw invalid("schema.places must be an array.");
+
+  const compileWith = (place: Place | undefined, at: string): Rules => {
+    const target = place?.options?.database ?? "default";
+    const checks = { expectingType, ...(expectingType === "object" && { expectingProperties }) };
+    const source = { database: HOME, path: `records/{{${RECORD_KEY}}}`, ...checks, places: place ? { place } : {} };
+    const databases = { [HOME]: standIn("home"), [target]: standIn("target") };
+    try {
+      return compile({ databases, sources: { schema: source }, index: OUT_OF_REACH });
+    } catch (error) {
+      if (!(error instanceof ConfigError)) throw error;
+      throw invalid(error.message.replaceAll("sources.schema.places.place", at).replaceAll("sources.schema", "schema"));
+    }
+  };
+  const { check } = compileWith(undefined, "").sources[0] as SourceRule;
+  const compiled = places.map((place, position) => {
+    const at = `schema.places[${position}]`;
+    if (!isMap(place as unknown)) throw invalid(`${at} must be an object.`);
+    const compiled = new CompiledPlace(place, compileWith(place, at));
+    const { operation, field, orderBy } = compiled.rule;
+    if ((operation === "set" || operation === "push") && !field && !orderBy) return compiled;
+    throw invalid(`${at} must be a plain "set" or "push". Anything else needs a config of fireplaces.`);
+  });
+  return { check, places: compiled };
+}
+
+function invalid(message: string): FireplacesError {
+  return new FireplacesError("bad-schema", message);
+}

@@ -1,0 +1,27 @@
+export type { Column, ColumnType, Layout } from "./blueprint/column";
+export { ConflictError, FireplacesError, RefusedError, UnfitError } from "./errors";
+export {
+  type Abilities,
+  type ConformanceCheck,
+  type ConformanceOptions,
+  storeConformance,
+} from "./stores/conformance/store-conformance";
+export type { Binding, Database, Dialect, PlaceUse, StoreContext, TemplateUse, VariableUse } from "./stores/database";
+export { handler, type HandlerOptions } from "./stores/handler/handler";
+export type { Handlers } from "./stores/handler/handlers";
+export type {
+  Amounts,
+  Cell,
+  Change,
+  Ledger,
+  Operation,
+  Page,
+  Row,
+  SchemaChange,
+  Snapshot,
+  Store,
+  StoredRecord,
+  Target,
+} from "./stores/store";
+export { toJson } from "./values/to-json";
+export { Instant, type Json, Point, Reference, type Value, Vector } from "./values/value";

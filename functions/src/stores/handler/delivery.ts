@@ -1,0 +1,136 @@
+import { randomUUID } from "node:crypto";
+import { ConflictError, FireplacesError, RefusedError } from "../../errors";
+import type { Json } from "../../values/value";
+import type { BorrowedIndex } from "../borrowed-index";
+import { type Handlers, pushedKey } from "./handlers";
+import { ABANDONED, KEYLESS, packSlot, type Slot, UNPUSHED, unpackSlot } from "./slot";
+
+/** How long a call has its copy to itself. After a crash, the retry waits this out. */
+export const LEASE_MICROS = 15_000_000;
+const END_TRIES = 5;
+
+/** One write to the service, and the entry that records it. */
+export interface Order {
+  readonly ledger: string;
+  readonly key: string;
+  readonly path: string;
+  /** Both are undefined for a removal. */
+  readonly value: Json | undefined;
+  readonly text: string | undefined;
+  /** Whether the service is to pick the key of a new copy. */
+  readonly pushes: boolean;
+}
+
+/** `unmade`: the service has certainly not changed. */
+type Outcome = "made" | "unmade" | "unknown";
+
+/**
+ * Writes ahead: the entry is marked before the call, and settled after it. A mark that a crash leaves makes the retry
+ * write again, and while it is fresh it keeps other calls for the copy back, so that they cannot cross.
+ */
+export class Delivery {
+  private readonly holder = randomUUID();
+  /** Where the copy is, if the service picks that. */
+  private at: string | undefined;
+
+  constructor(
+    private readonly handlers: Handlers,
+    private readonly index: BorrowedIndex,
+    private readonly now: () => number,
+    private readonly order: Order,
+  ) {}
+
+  /** `beforeCall` runs once, and not at all after a `ConflictError`. */
+  async run(beforeCall: () => Promise<void>): Promise<void> {
+    const { text, pushes } = this.order;
+    const before = await this.read();
+    if (before?.call && before.call.expires > this.now()) throw new ConflictError();
+    if (!before?.call && before?.text === text) return beforeCall();
+
+    this.at = before ? before.at : pushes ? UNPUSHED : undefined;
+    const call = { holder: this.holder, expires: this.now() + LEASE_MICROS };
+    const marked = { text: text ?? (before as Slot).text, at: this.at, call };
+    if (!(await this.swap(before, marked))) throw new ConflictError();
+
+    let outcome: Outcome = "unmade";
+    try {
+      await beforeCall();
+      outcome = "unknown";
+      await this.call().catch((error: unknown) => {
+        if (error instanceof RefusedError) outcome = "unmade";
+        throw error;
+      });
+      outcome = "made";
+    } finally {
+      await this.end(before, marked, outcome);
+    }
+    if (this.at === KEYLESS && text !== undefined) throw keyless();
+  }
+
+  private async call(): Promise<void> {
+    const { path, value } = this.order;
+    if (this.at === KEYLESS) {
+      if (value !== undefined) throw keyless();
+    } else if (value === undefined) {
+      if (this.at !== UNPUSHED) await this.handlers.delete(this.at ?? path);
+    } else if (this.at === UNPUSHED && this.handlers.push) {
+      const slash = path.lastIndexOf("/");
+      const list = path.slice(0, slash);
+      const key = pushedKey(await this.handlers.push(list, value, { id: path.slice(slash + 1) }));
+      this.at = key === undefined ? KEYLESS : `${list}/${key}`;
+    } else {
+      if (this.at === UNPUSHED) this.at = undefined;
+      await this.handlers.set(this.at ?? path, value);
+    }
+  }
+
+  /** It tries through faults too: only this worker knows a pushed key, or that its call came late. */
+  private async end(before: Slot | undefined, marked: Slot, outcome: Outcome): Promise<void> {
+    let cause: unknown;
+    for (let tries = 0; tries < END_TRIES; tries++) {
+      try {
+        const current = tries === 0 ? marked : await this.read();
+        const next = this.following(current, before, marked, outcome);
+        if (next !== current && !(await this.swap(current, next))) continue;
+        // Another worker has pushed the entry too, and the index has its key.
+        const isTwin = this.at && this.at !== KEYLESS && next && next.at !== this.at;
+        if (isTwin && outcome !== "unmade") await this.handlers.delete(this.at as string);
+        return;
+      } catch (error) {
+        cause = error;
+      }
+    }
+    throw new FireplacesError("handler-unrecorded", "A handler's call could not be recorded in the index.", { cause });
+  }
+
+  private following(
+    current: Slot | undefined,
+    before: Slot | undefined,
+    marked: Slot,
+    outcome: Outcome,
+  ): Slot | undefined {
+    const { text } = this.order;
+    const mine = current?.call?.holder === this.holder;
+    if (mine && !current.call?.spoiled) {
+      if (outcome === "unmade") return before;
+      if (outcome === "made") return text === undefined ? undefined : { text, at: this.at };
+    }
+    if (!mine && (outcome === "unmade" || (!current && text === undefined))) return current;
+    const call = !mine && current?.call ? { ...current.call, spoiled: true as const } : ABANDONED;
+    return { text: (current ?? marked).text, at: current?.at || this.at, call };
+  }
+
+  private async read(): Promise<Slot | undefined> {
+    const [ledger] = await this.index.readLedgers([this.order.ledger]);
+    const cell = ledger?.entries.get(this.order.key);
+    return cell && unpackSlot(cell);
+  }
+
+  private swap(expected: Slot | undefined, next: Slot | undefined): Promise<boolean> {
+    return this.index.swapEntry(this.order.ledger, this.order.key, packSlot(expected), packSlot(next));
+  }
+}
+
+function keyless(): RefusedError {
+  return new RefusedError("the handler's push resolved to no key, so the entry can be neither updated nor deleted");
+}

@@ -1,0 +1,131 @@
+import { RefusedError } from "../../errors";
+import { deserialize, serialize } from "../../values/serialize";
+import { toJson } from "../../values/to-json";
+import { BorrowedIndex, type IndexBinding } from "../borrowed-index";
+import type { StoreContext } from "../database";
+import { fitsTemplate } from "../fits-template";
+import type { Cell, Change, Ledger, Operation, Page, Row, Snapshot, Store, StoredRecord } from "../store";
+import { Delivery, type Order } from "./delivery";
+import type { Handlers } from "./handlers";
+import { unpackSlot } from "./slot";
+
+/** A gathered path has a ledger of its own, whose one entry is the value that was last sent. No record is so named. */
+const SENT = { prefix: "=:", key: "v" };
+
+/** The user's functions as a store. What it reads is what it has recorded, in the source's database, of their calls. */
+export class HandlerStore implements Store {
+  readonly guarded = false;
+  readonly piecemeal = true;
+  readonly writeOnly = true;
+  /** With one write in a commit, a failed call has no neighbour whose call or increment would be repeated. */
+  readonly limits = { writes: 1, bytes: 1_000_000 };
+  private readonly index: BorrowedIndex;
+  private readonly waiting: (() => void)[] = [];
+
+  constructor(
+    private readonly handlers: Handlers,
+    private readonly binding: IndexBinding,
+    private readonly context: StoreContext,
+    /** How many more commits may run now. */
+    private vacancies: number,
+  ) {
+    this.index = new BorrowedIndex(binding, context);
+  }
+
+  async read(paths: readonly string[]): Promise<(Snapshot | undefined)[]> {
+    const ledgers = await this.readLedgers(paths.map((path) => SENT.prefix + path));
+    return ledgers.map(({ entries }) => {
+      const cell = entries.get(SENT.key);
+      return cell && { value: deserialize(cell.text), doubtful: cell.doubtful };
+    });
+  }
+
+  async readLedgers(records: readonly string[]): Promise<Ledger[]> {
+    return (await this.index.readLedgers(records)).map(unwrapped);
+  }
+
+  readRows(shelf: string, range: Parameters<Store["readRows"]>[1]): Promise<Row[]> {
+    return this.index.readRows(shelf, range);
+  }
+
+  async commit(changes: readonly Change[]): Promise<unknown[]> {
+    for (const change of changes) await this.inTurn(() => this.apply(change));
+    return changes.map(() => undefined);
+  }
+
+  swapEntry(record: string, key: string, expected: Cell | undefined, next: Cell | undefined): Promise<boolean> {
+    return this.index.swapEntry(record, key, expected, next);
+  }
+
+  removeRowIf(shelf: string, expected: Row): Promise<boolean> {
+    return this.index.removeRowIf(shelf, expected);
+  }
+
+  removeIf(): Promise<boolean> {
+    return Promise.reject(new RefusedError("A handler holds no sources."));
+  }
+
+  scan(): Promise<Page<StoredRecord>> {
+    return Promise.resolve({ items: [] });
+  }
+
+  async scanLedgers(after: string | undefined, limit: number): Promise<Page<Ledger>> {
+    const { items, next } = await this.index.scanLedgers(after, limit);
+    return { items: items.filter(({ record }) => !record.startsWith(SENT.prefix)).map(unwrapped), next };
+  }
+
+  close(): Promise<void> {
+    return this.index.close();
+  }
+
+  /** Marks and notices land between the write-ahead and the call, so that no one clears them before it has begun. */
+  private async apply({ record, operations }: Change): Promise<void> {
+    const rest = new Set(operations);
+    const orders = operations.flatMap((copy, at) => {
+      if (copy.type !== "copy") return [];
+      const entry = copy.gathered ? undefined : operations[at + 1];
+      rest.delete(copy);
+      if (entry) rest.delete(entry);
+      return [this.orderOf(record, copy, entry)];
+    });
+    let committed: Promise<void> | undefined;
+    const commitRest = (): Promise<void> => (committed ??= this.index.commit([{ record, operations: [...rest] }]));
+    const { now = () => Date.now() * 1000 } = this.context;
+    for (const order of orders) await new Delivery(this.handlers, this.index, now, order).run(commitRest);
+    await commitRest();
+  }
+
+  private orderOf(record: string, copy: Extract<Operation, { type: "copy" }>, entry: Operation | undefined): Order {
+    const { path } = copy.target;
+    const value = copy.value === undefined ? undefined : toJson(copy.value);
+    if (entry?.type !== "entry") {
+      const text = value === undefined ? undefined : serialize(value);
+      return { ledger: SENT.prefix + path, key: SENT.key, path, value, text, pushes: false };
+    }
+    const list = path.split("/").slice(0, -1);
+    const pushed = this.binding.places.some((place) => place.operation === "push" && fitsTemplate(place.path, list));
+    const pushes = pushed && this.handlers.push !== undefined;
+    return { ledger: record, key: entry.key, path, value, text: entry.cell?.text, pushes };
+  }
+
+  /** A lease is taken only once its turn has come, so that it does not run out in the queue. */
+  private async inTurn(work: () => Promise<void>): Promise<void> {
+    if (this.vacancies > 0) this.vacancies--;
+    else await new Promise<void>((resolve) => this.waiting.push(resolve));
+    try {
+      await work();
+    } finally {
+      const next = this.waiting.shift();
+      if (next) next();
+      else this.vacancies++;
+    }
+  }
+}
+
+function unwrapped({ record, entries }: Ledger): Ledger {
+  const cells = [...entries].map(([key, cell]) => {
+    const { text, call } = unpackSlot(cell);
+    return [key, { ...cell, text, ...(call && { doubtful: true }) }] as const;
+  });
+  return { record, entries: new Map(cells) };
+}

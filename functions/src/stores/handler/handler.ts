@@ -1,0 +1,63 @@
+import { FireplacesError } from "../../errors";
+import { encodeKey } from "../../keys";
+import { toJson } from "../../values/to-json";
+import { isMap } from "../../values/value";
+import type { IndexBinding } from "../borrowed-index";
+import type { Database, Dialect } from "../database";
+import { identityOf } from "../identity-of";
+import { HandlerStore } from "./handler-store";
+import type { Handlers } from "./handlers";
+
+export interface HandlerOptions {
+  /** The most calls that one process has under way. Default: 10. */
+  readonly concurrency?: number;
+}
+
+const UNREADABLE = "a handler cannot be read. Name another database";
+
+/** A path may end up in a URL or a file's name, so no key is `.` or `..`. */
+const dialect: Dialect = {
+  nested: false,
+  keepsCreationTime: false,
+  encodeKey: (text) => encodeKey(text, "firestore"),
+  keyProblem: (key) => (/^\.{0,2}$|\//.test(key) ? "a key cannot be empty, . or .., or hold a slash" : undefined),
+  depthProblem: () => undefined,
+  targetProblem: () => undefined,
+  fit: (value) => toJson(value),
+};
+
+/** Makes a database of any service that can be written. Its index lies in each source's database. */
+export function handler(handlers: Handlers, options: HandlerOptions = {}): Database {
+  for (const name of ["set", "delete", "push"] as const) {
+    const given = typeof (handlers as Partial<Handlers> | undefined)?.[name];
+    if (given === "function" || (name === "push" && given === "undefined")) continue;
+    throw invalid(`"${name}" must be a function, as in handler({ set(path, value) {}, delete(path) {} }).`);
+  }
+  const concurrency = concurrencyOf(options);
+  const boundTo = (binding: IndexBinding): Database => ({
+    kind: "handler",
+    identity: identityOf(handlers),
+    dialect,
+    refuses: { source: UNREADABLE, lookup: UNREADABLE },
+    bind(next) {
+      const reason = "a handler cannot tell whether a host exists. Remove `field`, and end the path in its name";
+      for (const place of next.places) if (place.field) next.refuse(place, reason);
+      return boundTo(next);
+    },
+    open: (context) => new HandlerStore(handlers, binding, context, concurrency),
+  });
+  return boundTo({ name: "", places: [], sourceDatabases: [] });
+}
+
+function concurrencyOf(options: unknown): number {
+  if (!isMap(options)) throw invalid("the options must be an object, such as { concurrency: 2 }.");
+  const { concurrency = 10, ...others } = options;
+  const [unknown] = Object.keys(others);
+  if (unknown !== undefined) throw invalid(`unknown option ${JSON.stringify(unknown)}. Did you mean "concurrency"?`);
+  if (typeof concurrency === "number" && Number.isInteger(concurrency) && concurrency > 0) return concurrency;
+  throw invalid('"concurrency" must be a whole number, 1 or more.');
+}
+
+function invalid(reason: string): FireplacesError {
+  return new FireplacesError("bad-option", `handler(): ${reason}`);
+}

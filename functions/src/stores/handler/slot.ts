@@ -1,0 +1,36 @@
+import type { Cell } from "../store";
+
+/** What the index knows of one copy in a service that cannot be read. It is kept as the text of one entry. */
+export interface Slot {
+  /** For a copy that one record owns, the engine's entry; for a gathered one, its value. */
+  readonly text: string;
+  /** Only where the service picks the key: the copy's path there, `UNPUSHED` or `KEYLESS`. */
+  readonly at?: string;
+  /** Present from before a call until the service is known to hold what `text` says. */
+  readonly call?: Call;
+}
+
+export interface Call {
+  readonly holder: string;
+  /** Until then nobody else starts a call for this copy. */
+  readonly expires: number;
+  /** An earlier call ended during this one, so either may have been the last to land. */
+  readonly spoiled?: true;
+}
+
+export const UNPUSHED = "";
+/** It was pushed, and no key came back. No path is a lone slash. */
+export const KEYLESS = "/";
+/** Nobody is calling, and what the service holds is not known. */
+export const ABANDONED: Call = { holder: "", expires: 0 };
+
+/** Neither the engine's entries nor a serialized value starts so. */
+const WRAPPED = "!";
+
+export function packSlot(slot: Slot | undefined): Cell | undefined {
+  return slot && { text: slot.at === undefined && !slot.call ? slot.text : WRAPPED + JSON.stringify(slot) };
+}
+
+export function unpackSlot({ text }: Cell): Slot {
+  return text.startsWith(WRAPPED) ? (JSON.parse(text.slice(1)) as Slot) : { text };
+}
