@@ -1,3 +1,4 @@
+import { requireTagged } from "../config/require-tagged";
 import type { Rules, Watch } from "../config/rules";
 import { Engine } from "../engine/engine";
 import type { LogEntry, Ports, Task } from "../engine/ports";
@@ -27,6 +28,7 @@ export class World {
     private readonly boot: Boot = (rules, ports) => new Engine(rules, ports),
     standIn = twinOf,
   ) {
+    requireTagged(rules);
     const scheduler = (this.scheduler = new Scheduler((worker) => (job) => this.perform(worker, job)));
     for (const [name, database] of rules.databases) {
       const twin = standIn(database, {
