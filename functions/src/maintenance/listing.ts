@@ -3,6 +3,7 @@ import type { Context } from "../engine/context";
 import { entriesOf, type Entry } from "../engine/format/entries";
 import { hostLedgerId, parseHostLedgerId, parseRecordId, recordId } from "../engine/record-id";
 import { Subject } from "../engine/subject";
+import { needsClaimedBirth } from "../engine/survey/birth";
 import type { Ledger, Page } from "../stores/store";
 import type { Selector } from "./selector";
 import type { Stage } from "./stages";
@@ -71,17 +72,22 @@ export class Listing {
     const isVisited =
       this.firstPassOver(subject.ref.database, subject.ref.path) !== undefined &&
       this.context.catalog.storesOf(subject.sources).includes(database);
-    if (!isVisited || (this.clearsEarly && selected.some((entry) => isMisplaced(entry, subject, database))))
-      return true;
+    // The record may be deleted before its pass comes, and its trigger leaves alone what it does not know.
+    const isOutdated = (entry: Entry): boolean => isMisplaced(this.context, entry, subject, database);
+    if (!isVisited || (this.clearsEarly && (this.selector.only ? selected : entries).some(isOutdated))) return true;
     return (await subject.read()) === undefined;
   }
 }
 
-/** Whether the config no longer has this entry's place, or has given that place another shape. */
-function isMisplaced(entry: Entry, subject: Subject, database: string): boolean {
-  if (entry.kind !== "copy" && entry.kind !== "claim" && entry.kind !== "share") return false;
+/** Whether the config no longer has a use for this entry, or has given its place another shape. */
+function isMisplaced(context: Context, entry: Entry, subject: Subject, database: string): boolean {
+  if (entry.kind === "lease") return false;
+  if (entry.kind === "link") return !subject.looksUp(entry.lookup);
+  if (entry.kind === "birth") return !needsClaimedBirth(context, subject, subject.places);
   const place = subject.places.find(({ id }) => id === entry.place);
-  if (place?.database !== database || place.gathered === (entry.kind === "copy")) return true;
+  if (place?.database !== database) return true;
+  if (entry.kind !== "copy" && entry.kind !== "claim" && entry.kind !== "share") return false;
+  if (place.gathered === (entry.kind === "copy")) return true;
   const keys = entry.target.path.split("/");
   const parent = place.operation === "push" ? keys.slice(0, -1) : keys;
   return !matches(place.path, parent) || !matches(place.field ?? [], entry.target.field ?? []);

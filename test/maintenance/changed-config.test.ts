@@ -1,0 +1,53 @@
+import assert from "node:assert/strict";
+import { compile } from "../../functions/src/config/compile";
+import { defineConfig, firestore, realtime } from "../../functions/src/index";
+import { runSync } from "../../functions/src/maintenance/sync";
+import { Driver } from "../../functions/src/testing/driver";
+import { World } from "../../functions/src/testing/world";
+
+for (const database of [realtime, firestore]) {
+  const rulesOf = (places) => {
+    const posts = { path: "posts/{{id}}", lookups: { author: "users/{{by}}" }, places };
+    return compile(defineConfig({ databases: { default: database() }, sources: { posts } }));
+  };
+
+  /** One post, at rest under the first places. The second have just been deployed. */
+  async function deployed(before, after) {
+    const world = new World(rulesOf(after));
+    const settle = () => new Driver(world.scheduler).settle(10_000);
+    world.deploy(rulesOf(before));
+    world.write((twin) => twin.set("posts/a", { by: "ann", text: "hi" }));
+    await settle();
+    world.deploy(world.rules);
+    return { world, settle };
+  }
+
+  describe(`a changed config on ${database.name}`, () => {
+    const cards = { path: "cards/{{id}}", properties: ["text"] };
+    const leftovers = {
+      "a link that no place needs": { cards: { ...cards, properties: { by: "author.name", text: "text" } } },
+      "a former place's payload": {
+        cards,
+        gone: { path: "gone/{{missing}}", value: true, options: { ignore: { update: true } } },
+      },
+    };
+
+    for (const [leftover, before] of Object.entries(leftovers)) {
+      it(`loses ${leftover}, though the record is deleted between the passes of sync`, async () => {
+        const { world, settle } = await deployed(before, { cards });
+        const onProgress = ({ stage }) => stage === "records" && world.write((twin) => twin.remove("posts/a"));
+        await runSync(world.rules, world.bystander(), { onProgress });
+        await settle();
+        assert.deepEqual((await world.inspect().scanLedgers(undefined, 10)).items, []);
+      });
+    }
+
+    it("keeps no total where a count has become a set", async () => {
+      const path = "latest/{{by}}";
+      const { world } = await deployed({ it: { path, operation: "count" } }, { it: { path, properties: ["text"] } });
+      await runSync(world.rules, world.bystander());
+      assert.deepEqual(world.database().get("latest/ann"), { text: "hi" });
+      assert.equal((await world.inspect().readRows("at:latest/ann", { limit: 10 })).length, 1);
+    });
+  });
+}
