@@ -2,13 +2,14 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { deleteApp, getApps } from "firebase-admin/app";
+import { mock } from "node:test";
 import { api } from "../../functions/src/functions";
+import { Service } from "../../functions/src/http/service/service";
 import { firestore } from "../../functions/src/index";
 import { leveldb } from "../../functions/src/leveldb";
 import { useBackend } from "../stores/realtime/use-backend";
 import { client, uuid } from "./client";
-import { intercepted, memoryStore } from "./fixture";
+import { gate, intercepted, memoryStore } from "./fixture";
 
 const token = "a-token-for-the-tests";
 const config = { databases: { default: firestore() }, sources: {} };
@@ -16,11 +17,13 @@ const config = { databases: { default: firestore() }, sources: {} };
 describe("api()", () => {
   useBackend();
   const servers = [];
-  let apps;
-  beforeEach(() => void (apps = getApps()));
+  // A function's instance never closes, so its service is caught at its first sweep.
+  let sweep;
+  beforeEach(() => void (sweep = mock.method(Service.prototype, "sweep")));
   afterEach(async () => {
     for (const server of servers.splice(0)) server.close().closeAllConnections();
-    await Promise.all(getApps().map((app) => apps.includes(app) || deleteApp(app)));
+    await Promise.all(sweep.mock.calls.map((call) => call.this.close()));
+    sweep.mock.restore();
   });
 
   /** As the platform calls a function: with the body read already. */
@@ -75,9 +78,11 @@ describe("api()", () => {
     const { body } = await app.send("PUT", `/blog/article/${uuid(1)}`, '\ufeff{"project_version":1,"title":"A"}');
     assert.equal(body.pending[0].store, "database");
     // A frozen instance gets no further.
-    broken.before = () => new Promise(() => undefined);
+    const frozen = gate();
+    broken.before = frozen.pass;
     await declare(copies).catchUp.run({});
     assert.deepEqual(await store.copy(1, 1), { title: "A" });
+    frozen.open();
   });
 
   it("leaves the framework and the service unloaded until it is called", () => {

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { UnfitError } from "../../functions/src/errors";
+import { FireplacesError, UnfitError } from "../../functions/src/errors";
 import { until, uuid } from "./client";
 import { gate, memoryStore, useServers } from "./fixture";
 
@@ -50,6 +50,19 @@ describe("the HTTP API's stores", () => {
     await api.caughtUp();
     assert.deepEqual(await b.records("blog"), await a.records("blog"));
     assert.equal(api.logs.length, 1);
+  });
+
+  it("get a write that came in just as they were recovering", async () => {
+    const api = await serve();
+    await api.tag({ title: "string" });
+    b.down();
+    await api.put(1, item("A"));
+    const recovery = gate();
+    b.before = recovery.pass;
+    await recovery.reached;
+    assert.deepEqual(behind(await api.put(2, item("B"))), ["b"]);
+    recovery.open();
+    await until(() => b.copy(2, 1));
   });
 
   it("do not hold up the answer when one hangs", async () => {
@@ -167,6 +180,18 @@ describe("the HTTP API's stores", () => {
     await serve();
     await until(async () => (await home.level.keys().all()).length === 0);
     assert.deepEqual([await a.level.keys().all(), await b.level.keys().all()], [[], []]);
+  });
+
+  it("stay pending while they cannot make their tables, which does not stop a removal", async () => {
+    const { open } = b.database;
+    const prepare = async ({ apply }) => (apply ? Promise.reject(new FireplacesError("schema-failed", "No.")) : []);
+    b.database.open = (context) => Object.assign(open(context), { prepare });
+    const api = await serve();
+    await api.ok("PUT", "/blog/article/_blueprint", { columns: { at: "point" } });
+    assert.equal((await api.send("POST", "/blog/_version")).body.pending[0].code, "schema-failed");
+    assert.deepEqual(behind(await api.put(1, { project_version: 1 })), ["b"]);
+    await api.ok("DELETE", "/blog/_project");
+    assert.deepEqual(await home.level.keys().all(), []);
   });
 
   it("keep nothing of a write that lands after its project is removed", async () => {

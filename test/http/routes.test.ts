@@ -225,6 +225,7 @@ describe("the HTTP API", () => {
     const names = [
       "Blog",
       "blogv1",
+      "blog-",
       "pg_x",
       "a.b",
       "a%2Fb",

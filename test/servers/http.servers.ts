@@ -8,14 +8,14 @@ import { folder } from "../cli/folder";
 import { uuid } from "../http/client";
 import { killTwice, useServe } from "../http/serve";
 import { startPostgres } from "./postgres-server";
-import { startSearch } from "./search-server";
+import { startOpenSearch } from "./opensearch-server";
 
 describe("fireplaces serve, with PostgreSQL and a search server", () => {
   const serve = useServe();
   let postgres, search, app;
   before(async () => {
     postgres = await startPostgres();
-    search = await startSearch();
+    search = await startOpenSearch();
   });
   after(() => Promise.all([postgres?.stop(), search?.stop()]));
   beforeEach(() => void (app = folder()));

@@ -2,8 +2,8 @@ import { ApiError } from "./api-error";
 
 /*
  * A name from a request becomes part of a path, a schema, a table and an index, so each is held to what all of them take.
- * None holds a dot, which is the separator in `myblogv1.article`. A project's name cannot end as a version's does, so
- * no two projects share a schema, an index or an alias.
+ * None holds a dot, which is the separator in `myblogv1.article`. A project's name cannot end as a version's does, or in
+ * what the alias `myblog.article` leaves out, so no two projects share a schema, an index or an alias.
  */
 
 /** PostgreSQL cuts a longer name short. */
@@ -17,10 +17,10 @@ interface NameRule {
 
 export const NAMES = {
   project: {
-    pattern: /^(?!pg_|.*v[0-9]+$)[a-z][a-z0-9_-]{0,39}$/,
+    pattern: /^(?!pg_|.*(v[0-9]+|[_-])$)[a-z][a-z0-9_-]{0,39}$/,
     expected:
       'up to 40 lower-case letters, digits, "_" and "-", starting with a letter. ' +
-      'It cannot start with "pg_", or end in "v" and a number',
+      'It cannot start with "pg_", or end in "_", "-", or "v" and a number',
   },
   blueprint: {
     pattern: /^(?!hasOwnProperty$)[A-Za-z][A-Za-z0-9_-]{0,62}$/,

@@ -42,6 +42,8 @@ export class Lane {
     this.busySince = Date.now();
     try {
       await this.job();
+      // Callers leave a failing lane to its timer, so work may have come in unannounced during this pass.
+      if (this.fault) void this.run();
       this.fault = undefined;
       this.failures = 0;
       return true;

@@ -8,6 +8,7 @@ import { runSync } from "../../maintenance/sync";
 import { LocalEngine } from "../../runtime/local-engine";
 import { type ProcessPorts, processPorts } from "../../runtime/process-ports";
 import type { Database } from "../../stores/database";
+import type { Store } from "../../stores/store";
 import type { Home } from "./home";
 import { itemsDatabase } from "./items-database";
 import type { Project } from "./project";
@@ -38,9 +39,12 @@ export class Replica {
       const first = !this.ready;
       this.ready ??= (async () => {
         const changes = (await this.ports.store(TARGET).prepare?.({ apply: true })) ?? [];
-        const manual = changes.find(({ status }) => status === "manual");
-        if (manual) throw new FireplacesError("schema-mismatch", manual.description);
-        return changes.length > 0;
+        for (const { table, description: message } of changes.filter(({ status }) => status === "manual")) {
+          // Its rows would be refused, and their notes cleared. An alias that is someone else's harms no copy.
+          if (table !== undefined) throw new FireplacesError("schema-mismatch", message);
+          this.ports.log({ level: "warn", code: "schema-mismatch", message });
+        }
+        return changes.some(({ status }) => status === "made");
       })();
       return (await this.ready) && first;
     });
@@ -59,8 +63,10 @@ export class Replica {
   /** Brings every copy in line. Of a project that is being removed, that leaves none, and the tables go too. */
   sync(options: SyncOptions): Promise<void> {
     return this.use(async () => {
-      await runSync(this.local.context.rules, this.ports, options);
-      if (this.project.cleared) await this.ports.store(TARGET).dropEmpty?.();
+      const { rules } = this.local.context;
+      if (!this.project.cleared) return void (await runSync(rules, this.ports, options));
+      await runSync(rules, { ...this.ports, store: (name) => forClearing(this.ports.store(name)) }, options);
+      await this.ports.store(TARGET).dropEmpty?.();
     });
   }
 
@@ -85,4 +91,11 @@ export class Replica {
       if (--this.users === 0 && this.retired) await this.close();
     }
   }
+}
+
+/** Tables that could never be made, as for want of PostGIS, must not keep their project from being removed. */
+function forClearing(store: Store): Store {
+  const prepare: Store["prepare"] = async (options) =>
+    (await store.prepare?.(options).catch(() => store.prepare?.({ apply: false }))) ?? [];
+  return Object.assign(Object.create(store) as Store, { prepare, finish: undefined });
 }
