@@ -144,11 +144,9 @@ eachPair("a user's function", ({ start, bare, from, to }) => {
       await app.put("posts/p", { what });
       assert.deepEqual([app.target.get("odd/p"), app.target.get("cards/p")], [{ part: "fine" }, { what }]);
       const [log, ...others] = app.logs.splice(0);
-      // Firestore's limit is on the document, so no one field is at fault.
-      const field = to === "firestore" && what === "large" ? undefined : "part";
       assert.deepEqual(
         [log.code, log.place, log.field?.split(".")[0], others],
-        ["unfit-value", "posts.odd", field, []],
+        ["unfit-value", "posts.odd", "part", []],
         what,
       );
     }

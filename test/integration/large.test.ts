@@ -67,21 +67,24 @@ describe("large writes, through the Admin SDK", function () {
     });
   }
 
-  it("make, edit and remove 10,000 copies of one record on firestore", async () => {
-    const app = await deploy(configFor("firestore", "firestore", { posts: spread }));
-    const client = clientOf(app, "firestore");
-    const readers = range(10_000).map((at) => `u${at}`);
-    for (const text of ["A", "B", null]) {
-      await client.set("posts/p", text && { text, readers });
-      await app.settle();
-      assert.deepEqual(
-        tally(await client.get("inbox"), (copy) => copy.text),
-        text ? { [text]: 10_000 } : {},
-      );
-    }
-    for (const group of ["fireplacesLedgers", "fireplacesPages"]) {
-      assert.equal((await app.firestore().collectionGroup(group).get()).size, 0);
-    }
-    assert.deepEqual(app.logs, []);
-  });
+  for (const [count, path, collection] of [
+    [10_000, "inbox/{{reader}}/mail/{{id}}", "mail"],
+    [600, "inbox/{{reader}}", "inbox"],
+  ] as const) {
+    it(`make, edit and remove ${count} copies of one record at ${path}, on firestore`, async () => {
+      const posts = { ...spread, places: { inbox: { ...spread.places.inbox, path } } };
+      const app = await deploy(configFor("firestore", "firestore", { posts }));
+      const all = async (group) => (await app.firestore().collectionGroup(group).get()).docs;
+      const readers = range(count).map((at) => `u${at}`);
+      for (const text of ["A", "B", null]) {
+        await clientOf(app, "firestore").set("posts/p", text && { text, readers });
+        await app.settle();
+        assert.deepEqual(
+          tally(await all(collection), (copy) => copy.get("text")),
+          text ? { [text]: count } : {},
+        );
+      }
+      assert.deepEqual([await all("fireplacesLedgers"), await all("fireplacesPages"), app.logs], [[], [], []]);
+    });
+  }
 });

@@ -5,12 +5,14 @@ import { isZero } from "./format/amounts";
 import { targetId } from "./format/entries";
 import { gatheringShelf, rowPrefix } from "./format/shelves";
 import { inspect } from "./inspect";
-import { all } from "./io/batcher";
+import { all, chunks } from "./io/batcher";
 import type { Problem } from "./reporter";
 import { dropEntry, type Writer } from "./writer";
 
 /** Writes to one target in one round. A target that is still moving after them waits for the next. */
 const WRITES = 2;
+/** Each target takes a query of its own. Marks are cleared group by group, so a retry does not start from the top. */
+const SIDE_BY_SIDE = 250;
 
 export interface Publication {
   readonly settled: boolean;
@@ -36,9 +38,21 @@ export async function publishAll(
   if (others.length === 0 && writer.marks.size === 0) return [];
   const targets = new Map<string, Publishable>();
   for (const item of [...others, ...writer.marks.values()]) targets.set(targetId(item.target), item);
+  const publications: Publication[] = [];
+  for (const group of chunks([...targets], SIDE_BY_SIDE)) {
+    publications.push(...(await publishGroup(context, writer, group)));
+  }
+  return publications;
+}
+
+async function publishGroup(
+  context: Context,
+  writer: Writer,
+  targets: readonly (readonly [id: string, Publishable])[],
+): Promise<Publication[]> {
   const settled = new Set<string>();
   const publications = await all(
-    [...targets].map(async ([id, item]) => {
+    targets.map(async ([id, item]) => {
       const lane = `${writer.connection.database} ${item.claimedOnly ?? false} ${id}`;
       const publication = await context.publications.run(lane, undefined, () => publish(context, writer, item));
       if (publication.settled) settled.add(id);

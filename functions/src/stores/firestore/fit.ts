@@ -3,7 +3,7 @@ import type { Reference } from "../../values/value";
 import { Instant, isMap, Point, type Value, type ValueMap, Vector } from "../../values/value";
 import type { Target } from "../store";
 import { nameProblem, pathProblem } from "./names";
-import { documentSize, MAX_DOCUMENT_BYTES } from "./size";
+import { documentSize, MAX_DOCUMENT_BYTES, valueSize } from "./size";
 
 export const MAX_DEPTH = 20;
 const MAX_DIMENSIONS = 2048;
@@ -23,9 +23,18 @@ export function fit(value: Value, { path, field = [] }: Target): Value {
     field.reduceRight<Value>((inner, name) => ({ [name]: inner }), stored),
   );
   if (size > MAX_DOCUMENT_BYTES) {
-    throw new UnfitError(`it takes ${size} bytes, and a Firestore document holds ${MAX_DOCUMENT_BYTES}`);
+    const reason = `the copy takes ${size} bytes, and a Firestore document holds ${MAX_DOCUMENT_BYTES}`;
+    throw new UnfitError(reason, largestField(fitted));
   }
   return stored;
+}
+
+function largestField(value: Value): string[] {
+  const sizes = isMap(value) ? Object.entries(value).map(([name, item]) => ({ name, size: valueSize(item) })) : [];
+  return sizes
+    .sort((a, b) => b.size - a.size)
+    .slice(0, 1)
+    .map(({ name }) => name);
 }
 
 /** `depth` is 1 for a document's own fields. */

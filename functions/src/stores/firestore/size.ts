@@ -22,7 +22,7 @@ export function documentSize(path: string, fields: Value): number {
   return pathSize(path) + valueSize(fields) + 32;
 }
 
-function valueSize(value: Value): number {
+export function valueSize(value: Value): number {
   if (typeof value === "string") return Buffer.byteLength(value) + 1;
   if (typeof value === "boolean" || value === null) return 1;
   if (typeof value !== "object" || value instanceof Instant) return 8;
