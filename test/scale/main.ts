@@ -1,10 +1,12 @@
 // npm run scale [-- WORD...]: the runs whose name has every word, or all. SCALE_LOGS=1 shows the workers' logs.
+import { backfill } from "./backfill";
 import { likes } from "./likes";
 import { rename } from "./rename";
 
 const runs = (["realtime", "firestore"] as const).flatMap((kind) => [
   { name: `likes ${kind} 1000`, run: () => likes(kind, 1000) },
   ...[10_000, 100_000].map((posts) => ({ name: `rename ${kind} ${posts}`, run: () => rename(kind, posts) })),
+  { name: `backfill ${kind} 100000`, run: () => backfill(kind, 100_000) },
 ]);
 
 async function main() {
