@@ -41,7 +41,7 @@ const WHERE = {
   async: { where: async (post) => post.text !== "y" },
   throws: {
     where(post) {
-      if (post.text === "zed") throw new Error("No zeds.");
+      if (post.text === "y") throw new Error("Not this one.");
       return true;
     },
   },

@@ -109,8 +109,8 @@ function arrange(scenario: Scenario, outlines: Outline[]): Plan {
     if (place.host === "self" && places.some(({ host }) => host === "self")) {
       Object.assign(place, { value: "author", where: "none" });
     }
-    // "As it was" names one state only if the app alone writes the record, and the place was in step with it.
-    const known = !scenario.past && place.ignore === "none" && place.source !== "mirror";
+    // "As it was" names one state only if only the app's writes to the record start it, and the place was in step with it.
+    const known = !scenario.past && place.ignore === "none" && place.source !== "mirror" && place.by !== "follower";
     if (place.where === "throws" && !known) place.where = "async";
     for (const source of outline.source === "both" ? (["posts", "notes"] as const) : [place.source]) {
       places.push({ ...place, source, owner: source, id: `${source}.${place.label}` });

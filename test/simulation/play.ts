@@ -37,7 +37,8 @@ export async function play(scenario: Scenario, print?: (line: string) => void) {
   let sync: ReturnType<typeof startSync> | undefined;
   const take = async (step: Step) => {
     // A place that throws stays as it was, which is known only if it was at rest.
-    const mayThrow = throws && (step.do === "undo" || ("post" in step && step.post.text === "zed"));
+    const editsElements = step.do === "edit" && (step.field === "tags" || step.field === "members");
+    const mayThrow = throws && (step.do === "undo" || editsElements || ("post" in step && step.post.text === "y"));
     if (mayThrow && step.do === "re-create") {
       await take({ ...step, do: "remove", bare: false });
       return take({ ...step, do: "set", bare: false });
@@ -59,6 +60,7 @@ export async function play(scenario: Scenario, print?: (line: string) => void) {
     await chaos.interlude();
   } else if (plan.populated) app.populate();
   for (const step of plan.past ? plan.steps.slice(0, STEPS_BESIDE_SYNC) : plan.steps) await take(step);
+  for (const id of plan.purged ? [0, 1, 2] : []) await take({ do: "remove", source: "posts", id, bare: false });
   await chaos.settle(MOST_MOVES);
 
   sync?.check();

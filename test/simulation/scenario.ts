@@ -154,6 +154,8 @@ export const scenarios = record({
   hooks: of(false, false, false, false, false, true),
   /** Whether the last of several places of the posts belongs to a second source, with the same path. */
   twin: of(false, false, false, true),
+  /** Whether the app deletes every post in the end, so that deleted records meet at gathered paths. */
+  purged: of(false, false, false, false, false, false, true),
   past: fc.oneof({ weight: 4, arbitrary: of(null) }, { weight: 1, arbitrary: past }),
   seed: fc.noBias(fc.noShrink(fc.nat())),
 });

@@ -26,7 +26,11 @@ export function parsed(plan: Plan, source: SourceName, record: Fields | undefine
   return check === "async schema" ? { score: 7, ...known } : known;
 }
 
-export const throwsFor = (place: Place, post: Fields | undefined) => place.where === "throws" && post?.text === "zed";
+/** `where` is called once for each element, and so not at all if there is none. */
+export function throwsFor(place: Place, post: Fields | undefined) {
+  if (place.where !== "throws" || post?.text !== "y") return false;
+  return !hasEach(place) || Object.keys((place.by === "tag" ? post.tags : post.members) ?? {}).length > 0;
+}
 
 const isKey = (value: unknown) => value !== undefined && value !== "";
 
