@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { hash } from "node:crypto";
 import fc from "fast-check";
 import { deserialize, digest, serialize } from "../../functions/src/values/serialize";
 import { Instant, Point, Reference, Vector } from "../../functions/src/values/value";
@@ -27,6 +28,12 @@ describe("serialize", () => {
     assert.equal(serialize({ a: new Instant(1, 2), 2: -0, 10: -1.5, $: ["time", 1, 2] }), text);
     assert.equal(serialize({ $: ["time", 1, 2], 10: -1.5, 2: -0, a: new Instant(1, 2) }), text);
     assert.equal(digest("abc"), "ungWv48Bz-pBQUDe");
+  });
+
+  it("has a digest that tells halves of surrogate pairs apart, and keeps that of a whole pair", () => {
+    const texts = ["\ud800", "\ud801", "\udc00", "\ufffd", "\udc00\ud800", "\ud800\udc00"];
+    assert.equal(new Set(texts.map(digest)).size, texts.length);
+    assert.equal(digest("😀"), hash("sha256", "😀", "base64url").slice(0, 16));
   });
 
   it("tells a class from its look-alikes", () => {

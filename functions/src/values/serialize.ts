@@ -62,5 +62,7 @@ function reviveTagged([type, first, second]: Value[]): Value {
 
 /** 96 bits of SHA-256, as 16 characters that every store takes in a key. */
 export function digest(text: string): string {
-  return hash("sha256", text, "base64url").slice(0, 16);
+  // In UTF-8 all halves of surrogate pairs look alike. It never has the byte 0xff, so the two spellings cannot meet.
+  const data = /\p{Surrogate}/u.test(text) ? Buffer.concat([Buffer.of(0xff), Buffer.from(text, "utf16le")]) : text;
+  return hash("sha256", data, "base64url").slice(0, 16);
 }

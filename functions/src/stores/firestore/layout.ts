@@ -38,6 +38,5 @@ export class Layout {
 
 /** Digests spread writes evenly. The letter keeps one from looking like a reserved `__id__`. */
 export function idOf(text: string): string {
-  // Hashing reads text as UTF-8, in which all halves of surrogate pairs look alike. JSON keeps them apart.
   return `d${digest(JSON.stringify(text))}`;
 }
