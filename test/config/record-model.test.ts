@@ -44,6 +44,14 @@ describe("a source's check", () => {
       assert.deepEqual(problems(await check({ a: { n: 0 } })), [["a.n", "custom"]]);
     });
 
+    it(`names each key that a strict object of ${version} refuses`, async () => {
+      const { check } = sourceOf({ schema: z.object({ a: z.object({}).strict() }) });
+      assert.deepEqual(problems(await check({ a: { x: 1, y: 2 } })), [
+        ["a.x", "unrecognized_keys"],
+        ["a.y", "unrecognized_keys"],
+      ]);
+    });
+
     it(`turns a throw inside ${version} into an issue that quotes no value`, async () => {
       const fail = (value) => {
         throw new RangeError(value);

@@ -3,7 +3,15 @@ import type { Checked } from "./rules";
 interface Parsed {
   readonly success: boolean;
   readonly data?: unknown;
-  readonly error?: { readonly issues: readonly { path: readonly PropertyKey[]; code: string; message: string }[] };
+  readonly error?: { readonly issues: readonly Issue[] };
+}
+
+interface Issue {
+  readonly path: readonly PropertyKey[];
+  readonly code: string;
+  readonly message: string;
+  /** Those that a strict object refuses. `path` leads only to the object. */
+  readonly keys?: readonly string[];
 }
 
 interface Payload {
@@ -46,7 +54,10 @@ export function schemaCheck(schema: RecordSchema): (record: unknown) => Checked 
 function checked({ data, error }: Parsed): Checked {
   if (!error) return { record: data };
   return {
-    issues: error.issues.map(({ path, code, message }) => ({ field: path.map(String).join("."), code, message })),
+    issues: error.issues.flatMap(({ path, code, message, keys }) => {
+      const paths = code === "unrecognized_keys" && keys?.length ? keys.map((key) => [...path, key]) : [path];
+      return paths.map((names) => ({ field: names.map(String).join("."), code, message }));
+    }),
   };
 }
 
