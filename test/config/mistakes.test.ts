@@ -57,6 +57,10 @@ describe("mistakes in a config", () => {
     [{ property: "id.x" }, "unknown-name", "property"],
     [{ property: "$id" }, "unknown-name", "property", /\$key/],
     [{ value: new Map() }, "bad-value", "value"],
+    [{ value: NaN }, "bad-value", "value", /NaN/],
+    [{ value: { ".sv": "timestamp" } }, "bad-value", "value", /key cannot hold/],
+    [{ operation: "list", limit: 1, value: [1], options: { database: "docs" } }, "bad-value", "value", /array/],
+    [{ value: true, type: "string" }, "contradiction", "type"],
     [{ limit: 3 }, "contradiction", "limit"],
     [{ operation: "list" }, "missing-key", "limit"],
     [{ operation: "list", limit: 0 }, "wrong-type", "limit"],
@@ -90,6 +94,7 @@ describe("mistakes in a config", () => {
   const each = { q: { path: "/q/{{uid}}/{{id}}", each: { uid: "members" } } };
   for (const [source, code, key, message] of [
     [{ path: "/src" }, "bad-pattern", "path"],
+    [{ path: "/src/*/{{id}}" }, "bad-pattern", "path", /\{\{name\}\}/],
     [{ path: "/src/a-{{id}}" }, "bad-pattern", "path"],
     [{ path: "/src/{{id}}/{{id}}" }, "bad-pattern", "path"],
     [{ path: "/src/{{$id}}" }, "bad-name", "path"],
@@ -127,7 +132,9 @@ describe("mistakes in a config", () => {
     [{ databases: { default: realtime } }, "wrong-type", "databases.default"],
     [{ index: "meta/{{x}}" }, "bad-template", "index"],
     [{ index: "a.b" }, "bad-key", "index"],
-    [{ index: "meta/index", ...onFirestore }, "bad-depth", "index"],
+    [{ index: "i".repeat(101) }, "bad-key", "index", /over 100 bytes/],
+    [{ index: `${"i/".repeat(27)}i` }, "bad-key", "index", /32 levels/],
+    [{ index: `${"i/".repeat(196)}i`, ...onFirestore }, "bad-key", "index", /100 deep/],
     [{ hooks: { onEror() {} } }, "unknown-key", "hooks.onEror", /"onError"/],
     [{ triggers: "writen" }, "unknown-value", "triggers", /"written"/],
     [{ functions: { minInstance: 1 } }, "unknown-key", "functions.minInstance", /"minInstances"/],
@@ -168,6 +175,17 @@ describe("mistakes in a config", () => {
       ),
     );
     loads(config(z.union([tweet, nested]), "meta.lang"));
+  });
+
+  it("refuses a name that leads into a bare value", () => {
+    const config = (check, property) => withPlace({ path: "/a", property }, check);
+    const key = "sources.s.places.p.property";
+    refuses(config({ schema: tweet }, "tweet.length"), "unknown-name", key, /"tweet" has no fields.*function/);
+    refuses(config({ schema: z.enum(["a"]) }, "idd"), "unknown-name", key, /record has no fields. Did you mean "id"/);
+    refuses(config({ expectingType: "number" }, "value"), "unknown-name", key, /record has no fields/);
+    loads(config({ schema: z.union([z.string(), tweet]) }, "handle"));
+    loads(config({ schema: z.string().transform((text) => JSON.parse(text)) }, "handle"));
+    loads(config({ expectingType: "array" }, "0"));
   });
 
   it("passes on a function option that it does not know", () => {

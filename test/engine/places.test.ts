@@ -160,6 +160,18 @@ eachPair("a place", ({ start, bare, from, to }) => {
     app.assertIndexEmpty();
   });
 
+  it("keeps its entries under an index of any depth", async () => {
+    for (const index of ["meta/index", "meta/our/index"]) {
+      const app = start({ places: { card: { path: "cards/{{id}}" } } }, { index });
+      await app.put("posts/p", { title: "A" });
+      assert.deepEqual(app.target.get("cards/p"), { title: "A" });
+      assert.throws(() => app.assertIndexEmpty());
+      await app.put("posts/p", null);
+      assert.equal(app.target.get("cards/p"), null);
+      app.assertIndexEmpty();
+    }
+  });
+
   it("may write another source's records, which makes a chain", async () => {
     const places = { sizes: { operation: "sum", property: "size", path: "sums/all" } };
     const cards = { database: from === to ? "default" : "other", path: "cards/{{id}}", places };

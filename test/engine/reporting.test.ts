@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { z } from "zod";
-import { eachPair } from "./rig";
+import { eachPair, rig } from "./rig";
 
 const card = { path: "cards/{{id}}", properties: ["title"] };
 const count = { operation: "count", path: "counts/all" };
@@ -94,5 +94,15 @@ eachPair("hooks and logs", ({ start, bare, from, to }) => {
     await app.settle();
     assert.deepEqual([heard, app.logs.length], [[["unavailable", undefined]], 1]);
     assert.deepEqual(app.target.get("cards/p"), { title: "A" });
+  });
+});
+
+describe("a place in an array", () => {
+  it("is told by its path in the log", async () => {
+    const places = [card, { path: "/sizes/{{id}}", property: "title", type: "number" }];
+    const app = rig({ sources: { posts: { path: "posts/{{id}}", places } } });
+    await app.put("posts/p", { title: "A" });
+    assert.equal(app.logs.length, 1);
+    assert.match(app.logs[0].message, /^The place posts\.\w+ \(set at sizes\/\{\{id\}\}\) was left as it was/);
   });
 });

@@ -5,12 +5,7 @@ import type { Template } from "./template";
 /** Whether the store can hold a record at this path. `pushed`: the path is a list, and the record lies one key below. */
 export function checkPath(path: Template, dialect: Dialect, site: Site, pushed = false): boolean {
   const keys = sampleKeys(path);
-  for (const [at, key] of keys.entries()) {
-    const problem = dialect.keyProblem(key);
-    if (!problem) continue;
-    site.report("bad-key", `Segment ${at + 1} cannot be a key: ${clause(problem)}. Change its text.`);
-    return false;
-  }
+  if (!checkKeys(keys, dialect, site)) return false;
   if (pushed) keys.push("x");
   const depth = dialect.depthProblem(keys.length);
   if (depth) {
@@ -21,6 +16,25 @@ export function checkPath(path: Template, dialect: Dialect, site: Site, pushed =
   const problem = dialect.targetProblem({ path: keys.join("/") });
   if (problem) site.report("bad-key", `The store cannot hold this path: ${clause(problem)}. Shorten it.`);
   return !problem;
+}
+
+export function checkIndex(path: Template, dialect: Dialect, site: Site): boolean {
+  if (!dialect.indexProblem) return checkPath(path, dialect, site, true);
+  const keys = sampleKeys(path);
+  if (!checkKeys(keys, dialect, site)) return false;
+  const problem = dialect.indexProblem(keys.join("/"));
+  if (problem) site.report("bad-key", `It leaves no room for the index's own keys: ${clause(problem)}. Shorten it.`);
+  return !problem;
+}
+
+function checkKeys(keys: readonly string[], dialect: Dialect, site: Site): boolean {
+  for (const [at, key] of keys.entries()) {
+    const problem = dialect.keyProblem(key);
+    if (!problem) continue;
+    site.report("bad-key", `Segment ${at + 1} cannot be a key: ${clause(problem)}. Change its text.`);
+    return false;
+  }
+  return true;
 }
 
 export function checkField(path: Template, field: Template, dialect: Dialect, site: Site): boolean {

@@ -45,7 +45,7 @@ export function compilePlace(
   const fill = (written: Template<Variable> | undefined, at: Site): Template<Slot> | undefined =>
     written && scope.template(withVersion(written, version), database, at);
   const [path, field] = [fill(writtenPath, pathSite), fill(writtenField, fieldSite)];
-  const value = compileValue(place, scope, database?.dialect, site);
+  const value = compileValue(place, scope, database, site);
   const { layout, untyped } = compileLayout(place, value, source.model, site.at("columns"), version !== undefined);
   if (place.columns && database && !database.binds) {
     site.at("columns").report("contradiction", `The database "${database.name}" has no columns. Remove them.`);
@@ -79,11 +79,11 @@ export function compilePlace(
   if (value === ABSENT || slotsOf([...path, ...(field ?? [])]).some((slot) => slot.expression === ABSENT))
     return undefined;
 
-  const identity = (): string =>
-    digest([database.name, operation, formatTemplate(writtenPath, "/"), formatTemplate(writtenField ?? [], ".")]);
-  const id = `${source.name}.${name ?? identity()}`;
+  const [pathText, fieldText] = [formatTemplate(writtenPath, "/"), formatTemplate(writtenField ?? [], ".")];
+  const id = `${source.name}.${name ?? digest([database.name, operation, pathText, fieldText])}`;
   const rule: PlaceRule = {
     id: version === undefined ? id : versionedId(id, version),
+    ...(name === undefined && { summary: `${operation} at ${pathText}${fieldText && `, field ${fieldText}`}` }),
     source: source.name,
     ...(version !== undefined && { version }),
     database: database.name,

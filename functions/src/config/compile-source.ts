@@ -74,6 +74,12 @@ function readPattern(text: string, database: NamedDatabase | undefined, site: Si
   if (!path) return undefined;
   const names = slotsOf(path).map(({ name }) => name);
   const repeated = names.find((name, at) => names.indexOf(name) !== at);
+  if (path.some(([part, ...rest]) => (part === "*" || part === "**") && rest.length === 0)) {
+    return site.report(
+      "bad-pattern",
+      'A "*" would match only the key "*". Write a wildcard as {{name}}, one for each key.',
+    );
+  }
   if (names.length === 0) {
     return site.report("bad-pattern", `It has no wildcard. Say which key names a record, as in "${text}/{{id}}".`);
   }

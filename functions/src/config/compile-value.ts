@@ -3,6 +3,8 @@ import type { Dialect } from "../stores/database";
 import { toValue } from "../values/to-value";
 import type { Value } from "../values/value";
 import { clause } from "./check-path";
+import type { NamedDatabase } from "./databases";
+import { hasType } from "./has-type";
 import { parseName } from "./parse-template";
 import { accepts, type Settings } from "./read-shape";
 import { holds } from "./reading";
@@ -14,19 +16,39 @@ import { nameIn } from "./source-versions";
 
 /** What a place copies. */
 export function compileValue(
-  { operation, properties, property, value }: Settings<typeof PLACE>,
+  place: Settings<typeof PLACE>,
   scope: Scope,
-  dialect: Dialect | undefined,
+  database: NamedDatabase | undefined,
   site: Site,
 ): Expression {
+  const { operation, properties, property, value } = place;
   if (operation === "count") return { from: "constant", value: 1 };
-  if (properties) return compileProperties(properties, scope, dialect, site.at("properties"));
+  if (properties) return compileProperties(properties, scope, database?.dialect, site.at("properties"));
   if (property) return scope.resolve(property, site.at("property"));
   if (value === undefined) return { from: "record", names: [] };
   if (typeof value === "function") return scope.resolve(value as UserFunction, site);
-  const problem = unfit(() => toValue(value));
-  if (problem) site.at("value").report("bad-value", `No store can hold it: ${problem}. Give plain data.`);
+  checkConstant(place, database, site);
   return { from: "constant", value };
+}
+
+/** A constant that is refused once would be refused for every record. */
+function checkConstant(
+  { operation, value, type }: Settings<typeof PLACE>,
+  database: NamedDatabase | undefined,
+  site: Site,
+): void {
+  const at = site.at("value");
+  const problem = unfit(() => toValue(value));
+  if (problem) return at.report("bad-value", `No store can hold it: ${problem}. Give plain data.`);
+  const constant = toValue(value) as Value;
+  if (type && !hasType(constant, type)) {
+    site.at("type").report("contradiction", `The constant \`value\` is not of the type ${type}. Remove this.`);
+  }
+  // What a database with columns can hold is not known until it has seen its places.
+  if (!database || database.binds) return;
+  const refusal = unfit(() => database.dialect.fit(operation === "list" ? [constant] : constant, { path: "x/x" }));
+  if (refusal)
+    at.report("bad-value", `The database "${database.name}" cannot hold it: ${refusal}. Give another value.`);
 }
 
 function compileProperties(

@@ -1,5 +1,5 @@
 import { bindDatabases } from "./bind-databases";
-import { checkPath } from "./check-path";
+import { checkIndex } from "./check-path";
 import { compileSource } from "./compile-source";
 import { ConfigError } from "./config-error";
 import { checkCycles } from "./cycles";
@@ -89,13 +89,12 @@ function build(input: unknown, given: string | undefined): Rules {
   });
 }
 
-/** The index is a parent of records in every database, as the list of a `push` is. */
 function readIndex(text: string | undefined, databases: Databases, site: Site): string[] | undefined {
   const path = parseTemplate(text ?? "_denormalize", "/", site);
   if (!path) return undefined;
   if (!isConstant(path)) return site.report("bad-template", "The index has one fixed path. Remove the variable.");
   const fits = [...databases.valid.values()].every(
-    (database) => database.bind !== undefined || checkPath(path, database.dialect, site, true),
+    (database) => database.bind !== undefined || checkIndex(path, database.dialect, site),
   );
   return fits ? (path.map(literal) as string[]) : undefined;
 }

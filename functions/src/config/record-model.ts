@@ -51,7 +51,8 @@ export function recordModel(source: Settings<typeof SOURCE>, site: Site): Record
   const properties = (expectingProperties ?? [])
     .map((name, at) => parseName(name, site.at("expectingProperties").at(at)))
     .filter((names) => names !== undefined);
-  if (properties.length > 0 && expectingType && expectingType !== "object" && expectingType !== "array") {
+  const isBare = expectingType !== undefined && expectingType !== "object" && expectingType !== "array";
+  if (properties.length > 0 && isBare) {
     site
       .at("expectingProperties")
       .report("contradiction", `A ${expectingType} has no properties. Remove this, or change \`expectingType\`.`);
@@ -59,7 +60,10 @@ export function recordModel(source: Settings<typeof SOURCE>, site: Site): Record
   const templates = properties.map((names) => names.map((name) => [name]));
   return {
     check: (record) => checkExpectations(record, expectingType, properties),
-    standing: (field) => ({ is: templates.some((names) => alongside(names, field)) ? "named" : "open" }),
+    standing(field, side) {
+      if (isBare && side === "output") return { is: "closed", depth: 0, keys: [] };
+      return { is: templates.some((names) => alongside(names, field)) ? "named" : "open" };
+    },
     keysOf: () => undefined,
     typeOf: (names) => (names.length === 0 && expectingType ? SCALAR_TYPES[expectingType] : undefined),
   };

@@ -144,6 +144,8 @@ export type ValueType = "object" | "string" | "number" | "boolean" | "array";
 export interface PlaceRule {
   /** `source.place`; for an unnamed place, `source.` and a digest of what identifies it. The index stores it. */
   readonly id: string;
+  /** Set for an unnamed place, whose id tells a reader nothing: its operation, path and `field`. */
+  readonly summary?: string;
   readonly source: string;
   /** Set if it is one version of a place with `{{$version}}`. Its id then ends in `@` and that number. */
   readonly version?: number;

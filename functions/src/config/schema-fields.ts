@@ -12,6 +12,7 @@ type Definition = Record<string, unknown>;
 
 /** A lazy schema may be its own alternative. */
 const MAX_STEPS = 64;
+const SCALARS: readonly unknown[] = ["string", "number", "bigint", "boolean", "enum", "literal"];
 
 /** What a zod 3 or zod 4 schema makes of a field, in the records that it takes or in those that it gives. */
 export function standingOf(schema: unknown, field: Template, side: Side): Standing {
@@ -26,6 +27,7 @@ export function standingOf(schema: unknown, field: Template, side: Side): Standi
 
     const kind = kindOf(definition);
     if (kind === "record") return walk(definition.valueType, depth + 1, named, steps);
+    if (side === "output" && SCALARS.includes(kind)) return { is: "closed", depth, keys: [] };
     if (kind !== "object") return reached;
 
     const shape = call(definition.shape) as Definition;

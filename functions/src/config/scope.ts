@@ -177,11 +177,13 @@ export class Scope {
     const valid = standing.keys.map((key) => [...prefix, key].join("."));
     if (standing.depth === 0) valid.push(...others, ...this.lookupsIn(view).map(({ name }) => name), "$key");
     const wrong = names.slice(0, standing.depth + 1).join(".");
-    const remedy = suggest(
-      wrong,
-      valid.filter((name) => name !== wrong),
-    );
-    return site.report("unknown-name", `"${wrong}" is not in the schema, so no place sees it. ${remedy}`) ?? UNRESOLVED;
+    const choices = valid.filter((name) => name !== wrong);
+    const hasNone = standing.keys.length === 0;
+    const cause = hasNone
+      ? `There is no "${wrong}": ${prefix.length > 0 ? `"${prefix.join(".")}"` : "the record"} has no fields.`
+      : `"${wrong}" is not in the schema, so no place sees it.`;
+    const remedy = choices.length > 0 ? suggest(wrong, choices) : "To compute a value, use a function.";
+    return site.report("unknown-name", `${cause} ${remedy}`) ?? UNRESOLVED;
   }
 }
 

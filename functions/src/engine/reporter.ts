@@ -13,7 +13,10 @@ export type Problem =
 const HOOK_PATIENCE_MS = 5000;
 
 /** The code of a problem, and a sentence about it that quotes no value. A schema's messages may, so they are left out. */
-export function describeProblem(problem: Problem): { code: string; message: string; field: string | undefined } {
+export function describeProblem(
+  problem: Problem,
+  summary?: string,
+): { code: string; message: string; field: string | undefined } {
   if ("issues" in problem) {
     const failing = problem.issues.slice(0, 10).map(({ field, code }) => `${field || "the record"} (${code})`);
     const message = `The record fails the check of ${problem.source}, so it has no copies: ${failing.join(", ")}.`;
@@ -22,7 +25,8 @@ export function describeProblem(problem: Problem): { code: string; message: stri
   const { error, place } = problem;
   const field = error instanceof UnfitError && error.field.length > 0 ? error.field.join(".") : undefined;
   const reason = `${field ? `in ${field}, ` : ""}${error.message.replace(/\.$/, "")}`;
-  return { code: error.code, message: `The place ${place} was left as it was: ${reason}.`, field };
+  const named = summary ? `${place} (${summary})` : place;
+  return { code: error.code, message: `The place ${named} was left as it was: ${reason}.`, field };
 }
 
 /** Tells the log and the user's hooks. */
@@ -33,7 +37,8 @@ export class Reporter {
   ) {}
 
   async problem(problem: Problem): Promise<void> {
-    const { code, message, field } = describeProblem(problem);
+    const rule = "place" in problem ? this.catalog.rules.places.find(({ id }) => id === problem.place) : undefined;
+    const { code, message, field } = describeProblem(problem, rule?.summary);
     const where = { database: problem.record.database, path: this.catalog.display(problem.record) };
     if ("issues" in problem) {
       this.ports.log({ level: "warn", code, message, ...where, field });

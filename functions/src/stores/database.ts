@@ -21,6 +21,10 @@ export interface Dialect {
    * @throws UnfitError
    */
   fit(value: Value, target: Target): Value | undefined;
+  /** Why the index cannot lie at this path, whose segments are each a good key. Left out, it must be a parent of records. */
+  indexProblem?(index: string): string | undefined;
+  /** A fitted value in the types that a read gives, if those are others. Hooks get it. */
+  present?(value: Value): unknown;
 }
 
 export interface StoreContext {

@@ -1,4 +1,5 @@
-import type { Expression, PlaceRule, ValueType } from "../../config/rules";
+import { hasType } from "../../config/has-type";
+import type { Expression, PlaceRule } from "../../config/rules";
 import { PlaceError, UnfitError } from "../../errors";
 import { toValue } from "../../values/to-value";
 import { isMap, setKey, type Value } from "../../values/value";
@@ -89,10 +90,4 @@ async function output({ place, onSkip }: Projection, scope: Scope): Promise<Outp
   }
   const order = place.orderBy ? (toValue(await evaluate(place.orderBy, scope)) ?? null) : null;
   return place.computed ? { variables, value, order, basis: scope.basis } : { variables, value, order };
-}
-
-function hasType(value: Value, type: ValueType): boolean {
-  if (type === "object") return isMap(value);
-  if (type === "array") return Array.isArray(value);
-  return typeof value === type || (type === "number" && typeof value === "bigint");
 }

@@ -1,9 +1,12 @@
 import { encodeKey } from "../../keys";
 import type { Dialect } from "../database";
 import { fit, MAX_DEPTH } from "./fit";
-import { depthProblem, idProblem, lengthProblem, nameProblem } from "./names";
+import { Layout } from "./layout";
+import { depthProblem, idProblem, lengthProblem, nameProblem, pathProblem } from "./names";
+import { present } from "./present";
 
 const MAX_FIELD_PATH_BYTES = 1500;
+const LONGEST_ROW_KEY = "r".repeat(540);
 
 export const firestoreDialect: Dialect = {
   nested: false,
@@ -13,6 +16,8 @@ export const firestoreDialect: Dialect = {
   depthProblem,
   targetProblem: ({ path, field = [] }) => lengthProblem(path) ?? fieldProblem(field),
   fit,
+  indexProblem: (index) => pathProblem(`${new Layout({ index }).shelf("")}/${LONGEST_ROW_KEY}`),
+  present: (value) => present(value),
 };
 
 function fieldProblem(field: readonly string[]): string | undefined {

@@ -21,7 +21,7 @@ export function idProblem(id: string): string | undefined {
 
 export function depthProblem(depth: number): string | undefined {
   if (depth === 0 || depth % 2 === 1) {
-    return "a Firestore document has an even number of segments (collection/id), so add or remove one";
+    return "a Firestore document has an even number of segments (collection/id)";
   }
   return depth > MAX_SEGMENTS ? "Firestore nests collections at most 100 deep" : undefined;
 }

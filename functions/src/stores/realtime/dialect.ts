@@ -2,6 +2,7 @@ import { encodeKey } from "../../keys";
 import type { Dialect } from "../database";
 import type { Target } from "../store";
 import { fit } from "./fit";
+import { indexProblem } from "./index-layout";
 import { depthProblem, keyProblem, pathProblem } from "./tree-keys";
 
 export const realtimeDialect: Dialect = {
@@ -12,6 +13,7 @@ export const realtimeDialect: Dialect = {
   depthProblem,
   targetProblem: (target) => pathProblem(keysOf(target)),
   fit: (value, target) => fit(value, keysOf(target)),
+  indexProblem,
 };
 
 function keysOf({ path, field = [] }: Target): string[] {

@@ -13,6 +13,11 @@ const MAX_RECORD_KEY_BYTES = 64;
 /** No escaped name starts so. */
 const DIGESTED = "%~";
 
+export function indexProblem(index: string): string | undefined {
+  if (Buffer.byteLength(index) > MAX_INDEX_BYTES) return `its path is over ${MAX_INDEX_BYTES} bytes long`;
+  return pathProblem(`${index}/v1/records/record/key/t`.split("/"));
+}
+
 /** Where a cell lies. Under a digest, it also carries its record's escaped name. */
 export interface CellAddress {
   readonly path: string;
@@ -27,10 +32,7 @@ export class IndexLayout {
   constructor({ index, scope }: StoreContext) {
     const short = scope && scope.length > MAX_SCOPE_LENGTH ? digest(scope) : scope;
     const root = `${index}/${short ? `v1-${short}` : "v1"}`;
-    const problem =
-      Buffer.byteLength(index) > MAX_INDEX_BYTES
-        ? `its path is over ${MAX_INDEX_BYTES} bytes long`
-        : pathProblem(`${root}/records/record/key/t`.split("/"));
+    const problem = indexProblem(index);
     if (problem) throw new FireplacesError("bad-config", `The index cannot lie at "${index}": ${problem}.`);
     this.records = `${root}/records`;
     this.shelves = `${root}/shelves`;
