@@ -38,6 +38,18 @@ for (const to of KINDS) {
         await app.deliver(jobs);
         assert.deepEqual([app.calls.filter(({ write }) => write), app.logs], [[], []]);
       });
+
+      it(`reach the hooks as a read of the copy gives a ${name}`, async () => {
+        const heard = [];
+        const listen = (write) => heard.push(write.value);
+        const app = rig(
+          { ...config, hooks: { beforeWrite: listen, afterWrite: listen } },
+          to === "firestore" ? "default" : "other",
+        );
+        await app.put("posts/p", everywhere(value));
+        const copy = app.target.get("cards/p");
+        assert.deepEqual(heard, [copy, copy]);
+      });
     }
   });
 }

@@ -85,7 +85,7 @@ export class Writer {
     if (this.connection.store.writeOnly && have?.kind === "copy") {
       const { entry, content } = wanted.get(key) ?? {};
       const known = entry?.kind === "copy" && entry.print === have.print && content !== undefined;
-      return known ? { ...notice, value: content } : undefined;
+      return known ? this.announce({ ...notice, value: content }) : undefined;
     }
     const stored = await this.connection.read(notice.target.path);
     return stored?.doubtful ? undefined : { ...notice, value: getAt(stored?.value, notice.target.field ?? []) };
@@ -112,7 +112,7 @@ export class Writer {
   private async run(steps: readonly Step[]): Promise<void> {
     const parcels = steps.map((step) => this.wrap(step));
     if (this.context.rules.hooks.beforeWrite) {
-      await Promise.all(parcels.map(async ({ write }) => write && this.tell("beforeWrite", write)));
+      await Promise.all(parcels.map(async ({ write }) => write && this.tell("beforeWrite", this.announce(write))));
     }
     await this.sendAll(parcels);
     if (this.notices.length === 0) return;
@@ -168,8 +168,14 @@ export class Writer {
     if (write) this.options.onWritten?.(write);
     for (const [key, entry] of extras) {
       if (entry.kind === "mark") this.marks.set(key, entry);
-      else this.notices.push({ key, write: () => Promise.resolve({ ...entry, value: write?.value }) });
+      else this.notices.push({ key, write: () => Promise.resolve(this.announce({ ...entry, value: write?.value })) });
     }
+  }
+
+  /** The value as a read would give it, which is also how a retry finds it. */
+  private announce({ place, target, value }: Announcement<Value | undefined>): Announcement {
+    const dialect = this.context.catalog.dialect(this.connection.database);
+    return { place, target, value: value !== undefined && dialect.present ? dialect.present(value) : value };
   }
 
   private tell(hook: "beforeWrite" | "afterWrite", { place, target, value }: Announcement): Promise<void> {
@@ -180,10 +186,10 @@ export class Writer {
   }
 }
 
-interface Announcement {
+interface Announcement<Content = unknown> {
   readonly place: string;
   readonly target: Target;
-  readonly value: unknown;
+  readonly value: Content;
 }
 
 export function copyWriteOf({ place = "", was, operations }: Step, database: string): CopyWrite | undefined {
