@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { eachPair, writesCopy } from "./rig";
+import { configFor, eachPair, rig, writesCopy } from "./rig";
 
 const card = { path: "cards/{{id}}", properties: { text: "text", by: "author.name" } };
 const tasksOf = (app) => app.calls.filter(({ method }) => method === "enqueue").map(({ args }) => args[0]);
@@ -161,4 +161,19 @@ eachPair("cascade", ({ start }) => {
     await app.settle();
     assert.deepEqual([app.get("posts/p")?.uid, app.target.get("cards/p")], ["v", { text: "p", by: "v" }]);
   });
+});
+
+it("a fan-out holds few heavy records at once, and hands on what one worker does not reach", async () => {
+  const timelines = { path: "timelines/{{to}}/{{id}}", each: { to: "followers" }, value: true };
+  const posts = { path: "posts/{{id}}", lookups: { followers: "followers/all" }, places: { timelines } };
+  const app = rig(configFor("realtime", "realtime", { posts }));
+  for (let n = 0; n < 40; n++) await app.put(`posts/p${n}`, { unused: "x".repeat(60_000) });
+  app.calls.length = 0;
+  await app.put("followers/all", Object.fromEntries(Array.from({ length: 50 }, (_, at) => [`u${at}`, true])));
+
+  assert.equal(Object.keys(app.get("timelines/u49")).length, 40);
+  const batches = app.calls.filter(({ method }) => method === "readLedgers").map(({ args }) => args[0].length);
+  assert.ok(Math.max(...batches) <= 2, `It read ${Math.max(...batches)} ledgers at once.`);
+  const handedOn = tasksOf(app).map(({ records }) => records.length);
+  assert.ok(handedOn[0] < 40, `Tasks: ${handedOn.join()}`);
 });

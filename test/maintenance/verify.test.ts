@@ -75,6 +75,25 @@ for (const kind of KINDS) {
       assert.deepEqual(await app.drift(), ["stale users/ann posts"]);
     });
 
+    it("finds drift in places whose function reads the clock, and takes the clock itself for none", async () => {
+      let ticks = 0;
+      const properties = { text: "text", at: () => ticks++ };
+      const app = site(
+        kind,
+        posts({ cards: { path: "cards/{{id}}", properties }, best: { path: "boards/best", properties, orderBy: "n" } }),
+      );
+      for (const n of [1, 2]) app.db.set(`posts/p${n}`, { text: "a", n });
+      assert.deepEqual(await app.drift(), ["missing boards/best", "missing cards/p1", "missing cards/p2"]);
+      await app.sync();
+      assert.deepEqual(await app.drift(), []);
+      app.db.update("cards/p1", { text: "by hand" });
+      app.db.update("posts/p2", { text: "b" });
+      assert.deepEqual(await app.drift(), ["stale boards/best", "stale cards/p1", "stale cards/p2"]);
+      await app.sync();
+      app.db.remove("posts/p2");
+      assert.deepEqual(await app.drift(), ["orphan cards/p2", "stale boards/best"]);
+    });
+
     it("hands findings to onFinding instead of keeping them", async () => {
       const app = site(kind, posts({ cards }));
       app.db.set("posts/p1", { text: "a" });

@@ -1,15 +1,18 @@
 import { FireplacesError } from "../errors";
+import { BatchSize } from "./batch-size";
 import { cascade } from "./cascade";
 import type { Context } from "./context";
 import { reverseShelf } from "./format/shelves";
-import { all, chunks } from "./io/batcher";
+import { all } from "./io/batcher";
 import type { Task } from "./ports";
 import { reconcile } from "./reconcile";
 import { parseRecordId } from "./record-id";
 import { Subject } from "./subject";
 
-/** Records in memory at once. */
+/** The most records in memory at once. */
 const BATCH = 100;
+/** Heavy records make for many batches. After so many the rest go to a new task, so that no function runs out of time. */
+const BATCHES = 16;
 /** Cloud Tasks has been reported to refuse more than 100 KB. */
 const TASK_BYTES = 90_000;
 
@@ -46,7 +49,7 @@ export async function fanOut(context: Context, { store, lookup, after: start, de
   await context.ports.enqueue({ kind: "fan-out", store, lookup, after: after as string, deleted });
 }
 
-/** Those that are still changing get a task of their own; if that is all of them, this one is retried, after a wait. */
+/** Those that are left get a task of their own; if that is all of them, this one is retried, after a wait. */
 export async function runRecordsTask(context: Context, task: RecordsTask): Promise<void> {
   const records = await reconcileRecords(context, task);
   if (records.length === 0) return;
@@ -54,18 +57,25 @@ export async function runRecordsTask(context: Context, task: RecordsTask): Promi
   throw new FireplacesError("unsettled", "The record, or a path that it is gathered at, is still changing.");
 }
 
-/** Resolves to the records that did not settle. */
+/** Resolves to the records that did not settle, or were not reached. */
 async function reconcileRecords(context: Context, task: RecordsTask, foundUnder?: string): Promise<string[]> {
   const unsettled: string[] = [];
+  const places = task.records.flatMap((id) => context.catalog.sourcesOf(parseRecordId(id)).flatMap((it) => it.places));
+  const size = new BatchSize(places, BATCH, BATCH);
+  const options = { stores: [task.store], foundUnder, onSurveyed: size.weigh.bind(size) };
   const reconcileOne = async (record: string): Promise<void> => {
     const subject = new Subject(context, parseRecordId(record));
     // The record's own delete event removes its copies.
     if (task.deleted !== undefined && (await cascade(context, subject, task.deleted))) return;
-    const stores = await reconcile(context, subject, { stores: [task.store], foundUnder });
+    const stores = await reconcile(context, subject, options);
     if (stores.length > 0) unsettled.push(record);
   };
-  for (const batch of chunks(task.records, BATCH)) await all(batch.map(reconcileOne));
-  return unsettled;
+  const left = [...task.records];
+  for (let batches = 0; left.length > 0 && batches < BATCHES; batches++) {
+    await all(left.splice(0, size.limit).map(reconcileOne));
+    size.adjust();
+  }
+  return [...left, ...unsettled];
 }
 
 function splitBySize(records: readonly string[]): string[][] {

@@ -5,7 +5,6 @@ import { chunks } from "../engine/io/batcher";
 import type { Publishable } from "../engine/publish";
 import { gatheredTargets } from "../engine/reconciliation";
 import { parseHostLedgerId, parseRecordId, type RecordRef } from "../engine/record-id";
-import { describeProblem, type Problem } from "../engine/reporter";
 import { Subject } from "../engine/subject";
 import type { Step } from "../engine/survey/diff";
 import { History } from "../engine/survey/history";
@@ -13,18 +12,15 @@ import { survey, type Survey } from "../engine/survey/survey";
 import { printOf } from "../engine/survey/wanted";
 import { copyWriteOf } from "../engine/writer";
 import { digest } from "../values/serialize";
+import { type Defect, drifted, invalid, lagOf, missedCascade } from "./defect";
 import { Forecast } from "./forecast";
 import { fieldsFor } from "./host-fields";
 import type { Listed } from "./listing";
-import type { Finding, ScanOptions } from "./reports";
-import type { Drift } from "./tally";
+import type { ScanOptions } from "./reports";
 import { totalCorrections } from "./totals";
 import { type Visitor, Walk } from "./walk";
 
 const BATCH = 250;
-
-/** Something that is not as it should be. `cause` is the same at another look if nothing has moved. */
-export type Defect = { readonly cause: string } & ({ readonly drift: Drift } | { readonly invalid: Finding });
 
 /** Looks at a record or a target, and writes nothing. */
 export type Look = () => Promise<Defect[]>;
@@ -43,6 +39,8 @@ interface Gathering extends Publishable {
   /** Those records. */
   records?: string[];
   corrections?: Step[];
+  /** The first in order of their lags, which stands for them all. */
+  lag?: string;
 }
 
 /** Compares every target with a fresh computation: what `sync` would change. */
@@ -119,7 +117,7 @@ export class Audit implements Visitor {
     const defects = new Map<string, Defect>();
     const lookIn = async (database: string): Promise<void> => {
       const found = await this.survey(subject, database);
-      if (first) this.walk.pace.weigh(found);
+      if (first) this.walk.pace.size.weigh(found);
       if (first) this.auditor.surveyed?.(found, subject.ref, database);
       const own = new Map<string, Gathering>();
       const gatheringOf = (item: Publishable): Gathering => {
@@ -129,11 +127,14 @@ export class Audit implements Visitor {
       };
       const marks = [...found.entries.values()].filter((entry) => entry.kind === "mark" && found.minds(entry.place));
       for (const item of [...gatheredTargets(found), ...(marks as Publishable[])]) gatheringOf(item);
-      const all = [...found.problems.map((problem) => this.invalid(problem)), ...this.missedCascades(subject, found)];
+      const all = [
+        ...found.problems.map((problem) => invalid(catalog, problem)),
+        ...found.dangling.map((gone) => missedCascade(catalog, subject.ref, gone)),
+      ];
       for (const step of found.steps) {
         const write = copyWriteOf(step, database);
-        if (write) all.push(...drifted({ ...write, wanted: printOf(write.value) }));
-        if (step.marks) this.foresee(gatheringOf({ place: step.place as string, target: step.marks }), step, record);
+        if (write) all.push(...drifted({ ...write, wanted: printOf(write.value) }, lagOf(step, found)));
+        if (step.marks) this.foresee(gatheringOf({ place: step.place as string, target: step.marks }), step, found);
       }
       for (const [id, { target }] of own) if (target.field) this.judged.add(digest(id));
       all.push(...(await Promise.all([...own.values()].map((gathering) => this.judge(gathering)))).flat());
@@ -150,68 +151,47 @@ export class Audit implements Visitor {
     return gathering;
   }
 
-  private foresee(gathering: Gathering, step: Step, record?: string): void {
+  private foresee(gathering: Gathering, step: Step, found?: Survey): void {
     gathering.forecast ??= new Forecast(
       this.context.catalog.gathererOf(gathering.database, gathering.target)?.limit ?? 1,
     );
     gathering.forecast.add(step);
-    if (record !== undefined && gathering.records?.at(-1) !== record) (gathering.records ??= []).push(record);
+    if (!found) return;
+    const { record } = found.ledger;
+    if (gathering.records?.at(-1) !== record) (gathering.records ??= []).push(record);
+    const lag = lagOf(step, found);
+    if (lag !== undefined && (gathering.lag === undefined || lag < gathering.lag)) gathering.lag = lag;
   }
 
   /** The same target, with a forecast from its records as they are now. */
   private async refresh({ records = [], corrections = [], ...earlier }: Gathering): Promise<Gathering> {
-    const gathering: Gathering = { ...earlier, forecast: undefined };
+    const gathering: Gathering = { ...earlier, forecast: undefined, lag: undefined };
     for (const step of corrections) this.foresee(gathering, step);
     for (const batch of chunks([...new Set(records)], BATCH)) {
       const subjects = batch.map((record) => new Subject(this.context, parseRecordId(record)));
-      for (const { steps } of await Promise.all(subjects.map((subject) => this.survey(subject, gathering.database)))) {
-        const bearing = steps.filter(({ marks }) => marks && targetId(marks) === targetId(gathering.target));
-        for (const step of bearing) this.foresee(gathering, step);
+      for (const found of await Promise.all(subjects.map((subject) => this.survey(subject, gathering.database)))) {
+        const bearing = found.steps.filter(({ marks }) => marks && targetId(marks) === targetId(gathering.target));
+        for (const step of bearing) this.foresee(gathering, step, found);
       }
     }
     return gathering;
   }
 
-  private async judge({ place, database, target, claimedOnly, forecast }: Gathering): Promise<Defect[]> {
+  private async judge({ place, database, target, claimedOnly, forecast, lag }: Gathering): Promise<Defect[]> {
     const shelves = forecast?.over(this.context.connection(database).store);
     const found = await inspect(this.context, database, target, { claimedOnly, shelves });
     const owner = found.place?.id ?? place;
     if (found.error)
-      return [this.invalid({ record: { database, path: target.path }, place: owner, error: found.error })];
+      return [
+        invalid(this.context.catalog, { record: { database, path: target.path }, place: owner, error: found.error }),
+      ];
     if (!found.differs) return [];
     // A busy total is never the same twice, but what a lost event has left it short of is.
     const drift = { place: owner, database, target, was: found.actual, wanted: printOf(found.wanted) };
-    return drifted(drift, forecast && digest(forecast.signature));
-  }
-
-  private invalid(problem: Problem): Defect {
-    const { field, ...description } = describeProblem(problem);
-    const where = { database: problem.record.database, path: this.context.catalog.display(problem.record) };
-    const invalid: Finding = {
-      kind: "invalid",
-      ...where,
-      ...("place" in problem && { place: problem.place }),
-      ...(field && { field }),
-      ...description,
-    };
-    return { invalid, cause: JSON.stringify(invalid) };
-  }
-
-  private missedCascades({ ref }: Subject, { dangling }: Survey): Defect[] {
-    const { catalog } = this.context;
-    return dangling.map((gone) => {
-      const message = `It points to ${catalog.display(gone)}, which does not exist, through a lookup with onDelete: "cascade". Delete it, or create that record.`;
-      const invalid: Finding = { kind: "invalid", ...ref, path: catalog.display(ref), code: "cascade-missed", message };
-      return { invalid, cause: JSON.stringify(invalid) };
-    });
+    return drifted(drift, lag ?? (forecast && digest(forecast.signature)));
   }
 }
 
 function idOf(database: string, { target }: Pick<Publishable, "target">): string {
   return `${database} ${targetId(target)}`;
-}
-
-function drifted({ place, database, target, was, wanted }: Drift, why = `${was} ${wanted}`): Defect[] {
-  const drift = { place, database, target, was, wanted };
-  return was === wanted ? [] : [{ drift, cause: `${idOf(database, drift)} ${why}` }];
 }

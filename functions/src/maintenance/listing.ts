@@ -16,6 +16,8 @@ export interface Batch extends Page<string> {
   readonly read: number;
   /** How many of the items are source records that the run meets for the first time. */
   readonly fresh: number;
+  /** How many entries each ledger that was read has. */
+  readonly ledgers?: readonly number[];
 }
 
 /** Finds the records and hosts that each stage of a run has to look at. */
@@ -37,6 +39,7 @@ export class Listing {
         next,
         read: items.length,
         fresh: 0,
+        ledgers: items.map(({ entries }) => entries.size),
       };
     }
     const { database, path: pattern } = stage.stage === "records" ? stage.source : stage.place;

@@ -57,7 +57,7 @@ class Sync implements Visitor {
       clearUnknown: true,
       only: this.walk.selector.only,
       onWritten: (write) => this.written(write),
-      onSurveyed: (found) => this.walk.pace.weigh(found),
+      onSurveyed: (found) => this.walk.pace.size.weigh(found),
     };
     const described = [rules.index, rules.sources, options.sources ?? [], options.places ?? []];
     this.identity = digest(

@@ -27,7 +27,7 @@ export class Walk {
   private readonly listing: Listing;
 
   constructor(
-    context: Context,
+    private readonly context: Context,
     private readonly options: ScanOptions,
     writes: boolean,
   ) {
@@ -47,11 +47,13 @@ export class Walk {
   }
 
   private async runStage(visitor: Visitor, step: number, stage: Listed, start: string | undefined): Promise<void> {
+    const everyPlace = stage.stage === "index" ? this.context.rules.places : [];
+    this.pace.begin(stage.stage === "records" ? stage.source.places : everyPlace);
     const fetch = (after: string | undefined): Promise<Batch> => this.listing.page(stage, after, this.pace.limit);
     let after = start;
     let batch: Batch | undefined = await fetch(after);
     while (batch) {
-      const { items, next, read, fresh }: Batch = batch;
+      const { items, next, read, fresh, ledgers = [] }: Batch = batch;
       const following: Position = next === undefined ? { step: step + 1 } : { step, after: next };
       // The next page is listed while this one is worked on. Both are waited for, so that no write is left running.
       const [work, listed]: [PromiseSettledResult<void>, PromiseSettledResult<Batch | undefined>] =
@@ -64,6 +66,7 @@ export class Walk {
       this.records += fresh;
       this.done += read;
       this.tell(step, stage);
+      for (const entries of ledgers) this.pace.size.weighEntries(entries);
       await this.pace.afterBatch(read);
       after = next;
       batch = listed.value;
