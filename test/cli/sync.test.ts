@@ -68,6 +68,30 @@ describe("plan, sync, verify and explain", () => {
     assert.deepEqual(await get("titles"), { p1001: "T1" });
   });
 
+  it("needs --yes too where a chain may lose copies that the plan cannot count", async () => {
+    const chain = `sources: {
+      posts: source({ path: "/posts/{{id}}", places: { cards: { path: "/cards/{{id}}" } } }),
+      cards: source({ path: "/cards/{{id}}", places: { byTitle: { path: "/titles/{{title}}/{{id}}", value: true } } }),
+    },`;
+    app.write(CONFIG, configOf(chain));
+    await put("posts/p", { title: "old" });
+    assert.equal((await app.run(["sync"])).code, 0);
+    await put("posts/p", { title: "new" });
+    const refused = await app.json(["sync"]);
+    assert.deepEqual([refused.exit, refused.error?.code, await get("titles")], [2, "needs-yes", { old: { p: true } }]);
+    assert.match(refused.error.message, /cards\.byTitle/);
+  });
+
+  it("reports nothing while --patience lasts, and does not take that wait for a stall", async () => {
+    await put("posts", posts(1));
+    const { child, printed, done } = app.start(["verify", "--patience", "600", "--timeout", "1"]);
+    while (child.exitCode === null && !printed.stderr.includes("Project")) await sleep(20);
+    await sleep(4500);
+    const { exitCode } = child;
+    child.kill();
+    assert.deepEqual([exitCode, (await done).stdout], [null, ""]);
+  });
+
   it("asks on a terminal, where it shows a bar", async () => {
     await orphan();
     for (const [answer, code, left] of [

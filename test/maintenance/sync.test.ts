@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { defineConfig } from "../../functions/src/index";
+import { sandbox } from "../../functions/src/testing";
 import { countsOf, KINDS, site } from "./site";
 
 const posts = (places, more = {}) => ({ posts: { path: "posts/{{id}}", places, ...more } });
@@ -141,6 +143,32 @@ for (const kind of KINDS) {
       assert.deepEqual(await app.drift(), []);
     });
 
+    it("is told by the plan which places of a chain it cannot count, and which of them have copies to lose", async () => {
+      const app = site(kind, {
+        ...posts({ cards }),
+        cards: { path: "cards/{{id}}", places: { byText: { path: "texts/{{text}}/cards/{{id}}", value: true } } },
+        texts: { path: "texts/{{text}}/cards/{{id}}", places: { last: { path: "last/{{id}}", property: "text" } } },
+      });
+      const downstream = (mayDelete) => ["cards.byText", "texts.last"].map((place) => ({ place, mayDelete }));
+      app.db.set("posts/p", { text: "a" });
+      assert.deepEqual((await app.plan()).downstream, downstream(false));
+      await app.sync();
+      assert.deepEqual((await app.plan()).downstream, []);
+      app.db.set("posts/p", { text: "b" });
+      assert.deepEqual((await app.plan()).downstream, downstream(true));
+      assert.deepEqual((await app.plan({ sources: ["posts"] })).downstream, []);
+    });
+
+    it("takes few records at a time when each has many copies", async () => {
+      const timelines = { path: "timelines/{{to}}/posts/{{id}}", each: { to: "followers" }, property: "text" };
+      const app = site(kind, posts({ timelines }, { lookups: { followers: "followers/all" } }));
+      app.db.set("followers/all", Object.fromEntries(Array.from({ length: 20 }, (_, at) => [`u${at}`, true])));
+      for (let n = 0; n < 8; n++) app.db.set(`posts/p${n}`, { text: "a", unused: "x".repeat(80_000) });
+      const sizes = [];
+      await app.sync({ onCheckpoint: ({ pending }) => pending && sizes.push(pending.length) });
+      assert.deepEqual(sizes, [1, 1, 2, 2, 2]);
+    });
+
     it("keeps to the selection, which may name a place that is gone", async () => {
       const app = site(kind, posts({ cards, feed, count }));
       fill(app, 2);
@@ -238,3 +266,28 @@ for (const kind of KINDS) {
     });
   });
 }
+
+it("sync of a selected source that has no places lets its records cascade", async () => {
+  const lookups = { author: { path: "users/{{by}}", onDelete: "cascade" } };
+  const app = sandbox(defineConfig({ sources: posts({}, { lookups }) }));
+  await app.set("users/ann", { name: "ann" }, { trigger: false });
+  await app.set("posts/p", { by: "ann" }, { trigger: false });
+  await app.sync({ sources: ["posts"] });
+  await app.remove("users/ann");
+  await app.settle();
+  assert.equal(await app.get("posts"), null);
+});
+
+it("a run reads few ledgers at a time when each has many entries", async () => {
+  const app = site("realtime", posts({ tags: { path: "tags/{{tag}}/{{id}}", each: { tag: "tags" }, value: true } }));
+  const tags = Array.from({ length: 3400 }, (_, at) => `t${at}`);
+  app.db.set("posts/p", { tags });
+  await app.sync();
+  const store = app.ports.store();
+  const { items } = await store.scanLedgers(undefined, 1);
+  const limits = [];
+  store.scanLedgers = async (_, limit) => ({ items, next: limits.push(limit) < 6 ? "more" : undefined });
+  app.ports.store = () => store;
+  await app.plan({ places: ["other"] });
+  assert.deepEqual(limits, [1, 1, 2, 2, 2, 2]);
+});

@@ -11,6 +11,7 @@ import { Tally } from "./tally";
 export async function runPlan(rules: Rules, ports: LocalPorts, options: ScanOptions = {}): Promise<Plan> {
   const bill = new Bill();
   const { context } = new LocalEngine(rules, { ...ports, store: (name) => bill.counting(name, ports.store(name)) });
+  const filled = new Set<string>();
   const audit: Audit = new Audit(context, options, {
     found(defects): void {
       for (const defect of defects) {
@@ -23,6 +24,7 @@ export async function runPlan(rules: Rules, ports: LocalPorts, options: ScanOpti
       }
     },
     surveyed(found, record, database): void {
+      for (const entry of found.entries.values()) if ("target" in entry) filled.add(entry.place);
       if (found.steps.length === 0) return;
       bill.add(database, 1, writesOf(found));
       bill.add(record.database, 1 + lookupsOf(found), found.birth ? 1 : 0);
@@ -31,7 +33,19 @@ export async function runPlan(rules: Rules, ports: LocalPorts, options: ScanOpti
   const tally = new Tally(context.catalog, audit.walk.selector.places);
   const schema = await prepareStores(context, false);
   await audit.run();
-  return { schema, ...tally.changes(audit.walk.records), bill: bill.lines() };
+  const changes = tally.changes(audit.walk.records);
+  const downstream = downstreamOf(rules, changes.places)
+    .filter((place) => audit.walk.selector.has(place))
+    .map((place) => ({ place, mayDelete: filled.has(place) }));
+  return { schema, ...changes, downstream, bill: bill.lines() };
+}
+
+/** The places that are fed, at any remove, by one that has changes. */
+function downstreamOf({ feeds }: Rules, places: Plan["places"]): string[] {
+  const busy = places.filter((counts) => counts.create + counts.change + counts.delete > 0);
+  const found = new Set(busy.flatMap(({ place }) => feeds.get(place) ?? []));
+  for (const place of found) for (const reader of feeds.get(place) ?? []) found.add(reader);
+  return [...found].sort();
 }
 
 /** The copies and rows, the ledger, and the ledger once more to clear its marks. */

@@ -95,6 +95,11 @@ export interface Changes {
 }
 
 export interface Plan extends Changes {
+  /**
+   * Places that read what `sync` has yet to write, so that it may do more there than their counts say.
+   * `mayDelete`: the place has copies now.
+   */
+  readonly downstream: readonly { readonly place: string; readonly mayDelete: boolean }[];
   /** Per database, about how many documents or nodes `sync` will read and write, the index included. */
   readonly bill: readonly { readonly database: string; readonly reads: number; readonly writes: number }[];
 }

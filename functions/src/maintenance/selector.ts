@@ -8,6 +8,8 @@ export class Selector {
   /** Undefined if everything is selected. */
   readonly only: ((place: string) => boolean) | undefined;
   readonly places: readonly PlaceRule[];
+  /** Whether a source is selected as such, and not only by some of its places. */
+  readonly hasSource: (name: string) => boolean;
 
   constructor(rules: Rules, selection: Selection) {
     const [sources, places] = [names(selection, "sources"), names(selection, "places")];
@@ -20,6 +22,7 @@ export class Selector {
       return (sources?.some(inSource) ?? true) && (places?.some(isPlace) ?? true);
     };
     this.only = sources || places ? only : undefined;
+    this.hasSource = (name) => !places && (sources?.includes(name) ?? true);
     this.places = rules.places.filter(({ id }) => only(id));
   }
 

@@ -29,7 +29,7 @@ export function stagesOf(rules: Rules, selector: Selector, inOrder: boolean): St
     const places = selector.places.filter((place) => levelOf(place) === level);
     for (const source of rules.sources) {
       // A source with no places may still have reverse entries to keep, for `cascade`.
-      const placeless = level === 0 && !selector.only && source.places.length === 0;
+      const placeless = level === 0 && selector.hasSource(source.name) && source.places.length === 0;
       if (!placeless && !places.some((place) => place.source === source.name)) continue;
       stages.push({ stage: "records", name: source.name, source, again: seen.has(source) });
       seen.add(source);

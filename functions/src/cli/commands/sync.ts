@@ -4,7 +4,7 @@ import { FireplacesError } from "../../errors";
 import * as maintenance from "../../maintenance/commands";
 import { type Command, EXIT } from "../command";
 import type { Output } from "../output";
-import { countLines, invalidLines, sampleLines, schemaLines, total } from "../scan/change-lines";
+import { countLines, downstreamLines, invalidLines, sampleLines, schemaLines, total } from "../scan/change-lines";
 import { CheckpointFile } from "../scan/checkpoint-file";
 import { Scan, SCAN_OPTIONS, type ScanFlags } from "../scan/scan";
 import { count } from "../text";
@@ -59,10 +59,15 @@ async function agreeToDeletes(scan: Scan, output: Output): Promise<void> {
   const unmatched = scan.selected.unmatched();
   if (unmatched) throw unmatched;
   const deletes = total(plan, "delete");
-  if (deletes === 0) return;
+  const unseen = plan.downstream.filter(({ mayDelete }) => mayDelete).map(({ place }) => place);
+  if (deletes === 0 && unseen.length === 0) return;
 
-  for (const line of [...countLines(plan), ...sampleLines(plan, "delete")]) output.note(line);
-  const what = `${count(deletes, "copy", "copies")} in ${scan.destination.project}`;
+  for (const line of [...countLines(plan), ...sampleLines(plan, "delete"), ...downstreamLines(plan)]) output.note(line);
+  const parts = [
+    ...(deletes > 0 ? [count(deletes, "copy", "copies")] : []),
+    ...(unseen.length > 0 ? [`any copies of ${unseen.join(", ")} that turn out to be obsolete`] : []),
+  ];
+  const what = `${parts.join(" and ")} in ${scan.destination.project}`;
   if (!process.stdin.isTTY || !process.stderr.isTTY) {
     throw new FireplacesError(
       "needs-yes",

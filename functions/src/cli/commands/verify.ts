@@ -1,13 +1,17 @@
+import { Option } from "commander";
 import * as maintenance from "../../maintenance/commands";
 import type { Finding } from "../../maintenance/reports";
 import { type Command, EXIT } from "../command";
 import { findingLine } from "../scan/change-lines";
-import { Scan, SCAN_OPTIONS, type ScanFlags } from "../scan/scan";
+import { positive, Scan, SCAN_OPTIONS, type ScanFlags } from "../scan/scan";
 
 export const verify: Command<ScanFlags> = {
   name: "verify",
   summary: "compare the copies with a fresh computation; writes nothing",
-  options: SCAN_OPTIONS,
+  options: [
+    new Option("--patience <seconds>", "how long a write may be in flight (default: 3)").argParser(positive),
+    ...SCAN_OPTIONS,
+  ],
   async run(flags, output) {
     const scan = await Scan.open(flags, output);
     const counts = { missing: 0, stale: 0, orphan: 0, invalid: 0 };
@@ -20,7 +24,8 @@ export const verify: Command<ScanFlags> = {
       output.line(findingLine(finding));
       output.element("findings", finding);
     };
-    await scan.run("Verifying", (config, options) => maintenance.verify(config, { ...options, onFinding }));
+    const patience = flags.patience && flags.patience * 1000;
+    await scan.run("Verifying", (config, options) => maintenance.verify(config, { ...options, onFinding, patience }));
 
     const found = Object.entries(counts).filter(([, number]) => number > 0);
     if (found.length === 0) {

@@ -1,4 +1,4 @@
-import type { Changes, Finding } from "../../maintenance/reports";
+import type { Changes, Finding, Plan } from "../../maintenance/reports";
 import { count, located, table } from "../text";
 
 const INVALID_SHOWN = 10;
@@ -29,6 +29,12 @@ export function sampleLines({ places }: Changes, only?: "delete"): string[] {
       .map((sample) => [`  ${sample.action}`, place, located({ database, ...sample })]),
   );
   return rows.length > 0 ? ["For example:", ...table(rows), ""] : [];
+}
+
+export function downstreamLines({ downstream }: Plan): string[] {
+  if (downstream.length === 0) return [];
+  const heading = "These places read copies that the sync has yet to write, so it may do more there than is counted:";
+  return [heading, ...downstream.map(({ place }) => `  ${place}`), ""];
 }
 
 export function invalidLines({ invalid }: Changes): string[] {

@@ -13,6 +13,8 @@ import { unlessStalled } from "./unless-stalled";
 export interface ScanFlags {
   readonly rate?: number;
   readonly timeout: number;
+  /** Of `verify`. */
+  readonly patience?: number;
 }
 
 export const SCAN_OPTIONS = [
@@ -39,13 +41,13 @@ export class Scan {
   ) {}
 
   async run<Result>(label: string, work: (config: Config, options: ScanOptions) => Promise<Result>): Promise<Result> {
-    const { source: sources, place: places, rate, timeout } = this.flags;
+    const { source: sources, place: places, rate, timeout, patience = 0 } = this.flags;
     const bar = (this.bar = new ProgressBar(label, this.output));
     const options: ScanOptions = { sources, places, rate, onProgress: (progress) => bar.show(progress) };
     // A batch is a second's worth of records, or one record. The pause after it is no stall.
     const pause = rate ? Math.max(2, 1 / rate) : 0;
     try {
-      return await unlessStalled(this.workspace.config, timeout + pause, (config) => work(config, options));
+      return await unlessStalled(this.workspace.config, timeout + pause + patience, (config) => work(config, options));
     } finally {
       bar.close();
     }
@@ -66,7 +68,7 @@ export class Scan {
   }
 }
 
-function positive(text: string): number {
+export function positive(text: string): number {
   if (/^\d*\.?\d+$/.test(text) && Number(text) > 0) return Number(text);
   throw new InvalidArgumentError("It must be a number above zero.");
 }
