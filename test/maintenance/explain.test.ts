@@ -50,6 +50,16 @@ for (const kind of KINDS) {
       assert.equal((await summary("posts/p2")).best, "current");
     });
 
+    it("names the absent host of a field, and does not call that copy missing", async () => {
+      const count = { operation: "count", path: "stats/{{by}}", field: "posts" };
+      const hostless = site(kind, { posts: { path: "posts/{{id}}", places: { count } } });
+      hostless.db.set("posts/p", { by: "ann" });
+      await hostless.sync();
+      const [{ targets, reasons }] = (await hostless.explain("posts/p")).copies;
+      const reason = `The host ${hostless.shown("stats/ann")} does not exist, and a field never creates it.`;
+      assert.deepEqual([targets, reasons], [[], [reason]]);
+    });
+
     it("tells of a record that is invalid, or absent", async () => {
       app.db.set("posts/bad", { text: "x" });
       assert.match((await summary("posts/bad")).cards, /fails the check of posts.*by/);

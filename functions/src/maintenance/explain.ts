@@ -11,6 +11,7 @@ import type { PlacePlan } from "../engine/survey/plan-place";
 import { survey, type Survey } from "../engine/survey/survey";
 import { FireplacesError } from "../errors";
 import { LocalEngine, type LocalPorts } from "../runtime/local-engine";
+import type { Target } from "../stores/store";
 import { originsOf, placesAt } from "./origins";
 import type { Explanation } from "./reports";
 import { showTarget } from "./tally";
@@ -61,13 +62,32 @@ async function explainIn(context: Context, record: RecordRef): Promise<Explanati
 async function copiesOf(context: Context, found: Survey, plan: PlacePlan): Promise<Copies> {
   const { place } = plan;
   const results = plan.wanted.map(({ entry }) => entry).filter((entry) => "target" in entry);
+  const hostless = await Promise.all(results.map(({ target }) => lacksHost(context, place, target)));
+  const absent = results.filter((_, at) => hostless[at]).map(({ target }) => describeAbsence(context, place, target));
   const targets = await Promise.all(
-    results.map(async (entry) => ({
-      ...showTarget(context.catalog, place.database, entry.target),
-      state: await stateOf(context, found, place, entry),
-    })),
+    results
+      .filter((_, at) => !hostless[at])
+      .map(async (entry) => ({
+        ...showTarget(context.catalog, place.database, entry.target),
+        state: await stateOf(context, found, place, entry),
+      })),
   );
-  return { place: place.id, database: place.database, targets, reasons: reasonsOf(found, plan, targets.length) };
+  return {
+    place: place.id,
+    database: place.database,
+    targets,
+    reasons: [...new Set(absent), ...reasonsOf(found, plan, results.length)],
+  };
+}
+
+async function lacksHost(context: Context, { database }: PlaceRule, { path, field }: Target): Promise<boolean> {
+  return (
+    field !== undefined && !context.catalog.present({ database, path }, await context.connection(database).read(path))
+  );
+}
+
+function describeAbsence({ catalog }: Context, { database }: PlaceRule, { path }: Target): string {
+  return `The host ${catalog.display({ database, path })} does not exist, and a field never creates it.`;
 }
 
 async function stateOf(
