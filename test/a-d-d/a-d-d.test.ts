@@ -5,7 +5,7 @@ function memoryHandler() {
   let keys = 0;
   const handler = {
     held: {},
-    wait: async (_value) => undefined,
+    wait: async () => undefined,
     set: async (path, value) => void (await handler.wait(value), (handler.held[path] = value)),
     push: async (path, value) => (await handler.wait(value), (handler.held[`${path}/k${++keys}`] = value), `k${keys}`),
     delete: async (path) => void delete handler.held[path],

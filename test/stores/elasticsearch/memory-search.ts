@@ -13,9 +13,9 @@ export class MemorySearch {
   aliases = new Map();
   requests = [];
   /** Gives a status and an error for a bulk item that is to fail. */
-  itemFault = (_id) => undefined;
+  itemFault = () => undefined;
   /** Gives a status for a request that is to fail. */
-  requestFault = (_request) => undefined;
+  requestFault = () => undefined;
 
   constructor(private gate = async (_call, run) => run()) {}
 

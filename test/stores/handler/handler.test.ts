@@ -7,7 +7,7 @@ const to = { database: "service" };
 class Service {
   held = {};
   calls = [];
-  before = async (_call, _path) => undefined;
+  before = async () => undefined;
 
   async set(path, value) {
     await this.note("set", path);

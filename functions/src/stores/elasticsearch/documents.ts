@@ -1,6 +1,6 @@
 import { FireplacesError, RefusedError } from "../../errors";
 import type { Page } from "../store";
-import { addressOf, META, recordPart, SORT_FIELD, type Source } from "./document";
+import { addressOf, type META, recordPart, SORT_FIELD, type Source } from "./document";
 import { isPassing, SearchError, type ServerError, type Transport } from "./transport";
 
 const NO_INDEX = "index_not_found_exception";

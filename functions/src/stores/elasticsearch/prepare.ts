@@ -1,4 +1,4 @@
-import { baseOf, type BaseType } from "../../blueprint/column";
+import { baseOf, type BaseType, type ColumnType, isArrayType } from "../../blueprint/column";
 import type { SchemaChange } from "../store";
 import type { Table } from "../tables";
 import { META } from "./document";
@@ -8,6 +8,7 @@ interface Field {
   readonly type?: string;
   readonly enabled?: boolean;
   readonly dynamic?: boolean;
+  readonly doc_values?: boolean;
   readonly properties?: Fields;
 }
 
@@ -33,6 +34,12 @@ const FIELDS: Readonly<Record<BaseType, Field>> = {
   linestring: { type: "geo_shape" },
   polygon: { type: "geo_shape" },
 };
+
+function fieldOf(type: ColumnType): Field {
+  const field = FIELDS[baseOf(type)];
+  // OpenSearch's doc values, which only aggregations need, hold one shape for each document.
+  return field.type === "geo_shape" && isArrayType(type) ? { ...field, doc_values: false } : field;
+}
 
 const META_FIELD: Field = { type: "object", dynamic: false, properties: { sort: { type: "keyword" } } };
 
@@ -83,7 +90,7 @@ async function mappingsOf(transport: Transport, name: string): Promise<[index: s
 
 function needsOf({ name, columns }: Table, found: [string, Mapping][], settings: Settings | undefined): Need[] {
   const wanted = [
-    ...columns.map((column) => [column.name, FIELDS[baseOf(column.type)]] as const),
+    ...columns.map((column) => [column.name, fieldOf(column.type)] as const),
     [META, META_FIELD] as const,
   ];
   const [concrete, mapping] = found[0] ?? [];
