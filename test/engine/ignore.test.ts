@@ -110,3 +110,19 @@ eachPair("ignore", ({ start, bare }) => {
     }
   });
 });
+
+eachPair("a record too large for ignore to keep", ({ start, from, to }) => {
+  it("gets no copy that would follow its edits, and is reported", async () => {
+    // It fits a copy, and outgrows an entry once it is escaped.
+    const filler = to === "firestore" ? '"'.repeat(300_000) : "%".repeat(3_600_000);
+    const value = ({ title }) => ({ title, filler });
+    const first = { path: "first/{{id}}", value, options: { ignore: { update: true } } };
+    const app = start({ places: { first, card: { path: "cards/{{id}}" } } });
+    await app.put("posts/p", { title: "A" });
+    await app.put("posts/p", { title: "B" });
+    assert.deepEqual([app.target.get("first/p")?.title, app.target.get("cards/p")], [undefined, { title: "B" }]);
+    const { code, place, path, message } = app.logs[0];
+    assert.deepEqual([code, place, path], ["unfit-value", "posts.first", from === "realtime" ? "/posts/p" : "posts/p"]);
+    assert.match(message, /`ignore` has to keep is too large/);
+  });
+});

@@ -1,5 +1,5 @@
 import type { Hooks, InvalidInfo } from "../config/hooks";
-import { FireplacesError, UnfitError } from "../errors";
+import { FireplacesError, RefusedError, UnfitError } from "../errors";
 import type { Catalog } from "./catalog";
 import type { Ports } from "./ports";
 import { FunctionError } from "./project/scope";
@@ -26,7 +26,9 @@ export function describeProblem(
   const field = error instanceof UnfitError && error.field.length > 0 ? error.field.join(".") : undefined;
   const reason = `${field ? `in ${field}, ` : ""}${error.message.replace(/\.$/, "")}`;
   const named = summary ? `${place} (${summary})` : place;
-  return { code: error.code, message: `The place ${named} was left as it was: ${reason}.`, field };
+  // A store refuses one write. The place's others, such as the removal of a copy that has moved, are still made.
+  const outcome = error instanceof RefusedError ? "lost a write" : "was left as it was";
+  return { code: error.code, message: `The place ${named} ${outcome}: ${reason}.`, field };
 }
 
 /** Tells the log and the user's hooks. */

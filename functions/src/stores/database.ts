@@ -23,6 +23,8 @@ export interface Dialect {
   fit(value: Value, target: Target): Value | undefined;
   /** Why the index cannot lie at this path, whose segments are each a good key. Left out, it must be a parent of records. */
   indexProblem?(index: string): string | undefined;
+  /** Why the index cannot hold an entry with this text, if it cannot. */
+  entryProblem?(key: string, text: string): string | undefined;
   /** A fitted value in the types that a read gives, if those are others. Hooks get it. */
   present?(value: Value): unknown;
 }

@@ -1,8 +1,8 @@
 import type { PlaceRule, SourceRule } from "../../config/rules";
-import { PlaceError } from "../../errors";
+import { PlaceError, UnfitError } from "../../errors";
 import type { Snapshot } from "../../stores/store";
 import type { Context } from "../context";
-import { type ClaimEntry, type Entry, keyOf, type PayloadEntry } from "../format/entries";
+import { type ClaimEntry, type Entry, keyOf, type PayloadEntry, toCell } from "../format/entries";
 import type { LookupReader } from "../project/lookups";
 import { type Output, project, type Skip } from "../project/project";
 import { identify } from "../project/scope";
@@ -54,6 +54,7 @@ function held({ entries }: Sight, place: PlaceRule): Wanted[] {
 async function want(sight: Sight, source: SourceRule, place: PlaceRule, skips: Skip[]): Promise<Wanted[]> {
   const { context, subject, current } = sight;
   const { outputs, payload } = await outputsOf(sight, source, place, skips);
+  if (payload) checkRoomFor(sight, place, payload);
   const owner = {
     ...identify(source, subject.keys),
     id: subject.id,
@@ -68,6 +69,14 @@ async function want(sight: Sight, source: SourceRule, place: PlaceRule, skips: S
     return withoutOutranked(sight, place, results, payload);
   }
   return payload ? [{ entry: payload }, ...results] : results;
+}
+
+/** Were the store left to refuse the payload, the copies would land without it, and then follow every edit. */
+function checkRoomFor({ context, entries }: Sight, place: PlaceRule, payload: PayloadEntry): void {
+  const key = keyOf(payload);
+  if (entries.has(key)) return;
+  const problem = context.catalog.dialect(place.database).entryProblem?.(key, toCell(payload).text);
+  if (problem) throw new UnfitError(`what \`ignore\` has to keep is too large: ${problem}`);
 }
 
 async function outputsOf(sight: Sight, source: SourceRule, place: PlaceRule, skips: Skip[]): Promise<Recollection> {

@@ -4,6 +4,7 @@ import { fit, MAX_DEPTH } from "./fit";
 import { Layout } from "./layout";
 import { depthProblem, idProblem, lengthProblem, nameProblem, pathProblem } from "./names";
 import { present } from "./present";
+import { entryProblem } from "./write-ledger";
 
 const MAX_FIELD_PATH_BYTES = 1500;
 const LONGEST_ROW_KEY = "r".repeat(540);
@@ -17,6 +18,7 @@ export const firestoreDialect: Dialect = {
   targetProblem: ({ path, field = [] }) => lengthProblem(path) ?? fieldProblem(field),
   fit,
   indexProblem: (index) => pathProblem(`${new Layout({ index }).shelf("")}/${LONGEST_ROW_KEY}`),
+  entryProblem,
   present: (value) => present(value),
 };
 

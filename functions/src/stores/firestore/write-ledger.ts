@@ -114,12 +114,20 @@ function spill(lines: readonly Line[]): { spilled: Line[][]; rest: Line[] } {
   return bytes > HEAD_BYTES ? { spilled: [...spilled, run], rest: [] } : { spilled, rest: run };
 }
 
+export function entryProblem(key: string, text: string): string | undefined {
+  return sizeProblem(Buffer.byteLength(encodeEntry(key, { text })) + 1);
+}
+
+function sizeProblem(bytes: number): string | undefined {
+  if (bytes <= MAX_ENTRY_BYTES) return undefined;
+  return `an index entry takes ${bytes} bytes, and on Firestore it may take ${MAX_ENTRY_BYTES}`;
+}
+
 function lineOf(key: string, cell: Cell): Line {
   const json = encodeEntry(key, cell);
   const bytes = Buffer.byteLength(json) + 1;
-  if (bytes > MAX_ENTRY_BYTES) {
-    throw new RefusedError(`An index entry takes ${bytes} bytes, and on Firestore it may take ${MAX_ENTRY_BYTES}.`);
-  }
+  const problem = sizeProblem(bytes);
+  if (problem) throw new RefusedError(`The write cannot be made: ${problem}.`);
   return { key, json, bytes };
 }
 

@@ -2,7 +2,7 @@ import { encodeKey } from "../../keys";
 import type { Dialect } from "../database";
 import type { Target } from "../store";
 import { fit } from "./fit";
-import { indexProblem } from "./index-layout";
+import { entryProblem, indexProblem } from "./index-layout";
 import { depthProblem, keyProblem, pathProblem } from "./tree-keys";
 
 export const realtimeDialect: Dialect = {
@@ -14,6 +14,7 @@ export const realtimeDialect: Dialect = {
   targetProblem: (target) => pathProblem(keysOf(target)),
   fit: (value, target) => fit(value, keysOf(target)),
   indexProblem,
+  entryProblem: (_, text) => entryProblem(text),
 };
 
 function keysOf({ path, field = [] }: Target): string[] {

@@ -4,6 +4,7 @@ import { digest } from "../../values/serialize";
 import { isMap, type Json } from "../../values/value";
 import type { StoreContext } from "../database";
 import type { Cell } from "../store";
+import { MAX_STRING_BYTES } from "./limits";
 import { pathProblem } from "./tree-keys";
 
 // These three leave room in a path for a key of 540 characters and an amount's name of 30.
@@ -16,6 +17,12 @@ const DIGESTED = "%~";
 export function indexProblem(index: string): string | undefined {
   if (Buffer.byteLength(index) > MAX_INDEX_BYTES) return `its path is over ${MAX_INDEX_BYTES} bytes long`;
   return pathProblem(`${index}/v1/records/record/key/t`.split("/"));
+}
+
+export function entryProblem(text: string): string | undefined {
+  const bytes = Buffer.byteLength(escapeText(text));
+  if (bytes <= MAX_STRING_BYTES) return undefined;
+  return `an index entry takes ${bytes} bytes, and in a Realtime Database it may take ${MAX_STRING_BYTES}`;
 }
 
 /** Where a cell lies. Under a digest, it also carries its record's escaped name. */
