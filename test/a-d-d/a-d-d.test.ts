@@ -89,6 +89,35 @@ describe("fireplaces/a-d-d", () => {
     assert.deepEqual(main.held, { "/x": "B", "/y": "A" });
   });
 
+  it("keeps a copy that one place leaves while another place of the record still has it", async () => {
+    const box = (who) => ({ ...PLACES.own, variables: { who, key: "$key" } });
+    const messages = make(box("handle"), box("to"));
+    const both = { "/byUser/ann/m": { tweet: "hi" }, "/byUser/bob/m": { tweet: "hi" } };
+    await messages.denormalize({ ...tweet("m", "ann"), to: "ann" });
+    await messages.update({ ...tweet("m", "ann"), to: "bob" });
+    assert.deepEqual(main.held, both);
+    await messages.update({ ...tweet("m", "bob"), to: "ann" });
+    assert.deepEqual(main.held, both);
+    await messages.delete(tweet("m", "bob"));
+    assert.deepEqual(main.held, {});
+  });
+
+  it("keeps apart two places that differ only in what they ignore", async () => {
+    const tweets = make(PLACES.pushed, { ...PLACES.pushed, options: { ignore: { delete: true } } });
+    await tweets.denormalize(tweet("t1", "ann"));
+    await tweets.delete(tweet("t1", "ann"));
+    assert.deepEqual(main.held, { "/lists/ann/k2": "hi" });
+  });
+
+  it("takes $key as an expected property, and a path that ends in a slash", async () => {
+    const places = [{ ...PLACES.pushed, path: "/lists/{{who}}/" }];
+    const tweets = new Denormalizer({ schema: { expectingType: "object", expectingProperties: ["$key"], places } });
+    await tweets.denormalize(tweet("t1", "ann"));
+    await tweets.update(tweet("t1", "ann", "edit"));
+    await assert.rejects(tweets.denormalize(tweet(undefined, "bob")), { code: "missing-key" });
+    assert.deepEqual(main.held, { "/lists/ann/k1": "edit" });
+  });
+
   it("honours ignore.update, and still deletes that copy where it lies", async () => {
     const tweets = make({ ...PLACES.own, options: { ignore: { update: true } } });
     await tweets.denormalize(tweet("t1", "ann"));

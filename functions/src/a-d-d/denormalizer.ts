@@ -55,6 +55,9 @@ export class Denormalizer {
     if (key === undefined && action !== "denormalize") {
       throw new FireplacesError("missing-key", `${action}() needs data.$key, to find the record's copies.`);
     }
+    if (key === undefined && schema.needsKey) {
+      throw new FireplacesError("missing-key", "The schema expects data.$key.");
+    }
     const writers = schema.places.map((place) => {
       const handler = handlerNamed(
         place.database,
@@ -64,12 +67,19 @@ export class Denormalizer {
     });
     // Nothing is written unless every place can be worked out.
     const copies = checked(schema, record).then(() => all(schema.places.map((place) => place.copiesOf(record, key))));
-    const writes = schema.places.map(({ id, rule }, at) =>
-      this.inLane(JSON.stringify([id, rule.gathered ? null : key]), async () =>
-        writers[at]?.run(action, (await copies)[at] ?? []),
+    const settings = copies.then((found) =>
+      schema.places.flatMap(({ database, rule }, at) =>
+        rule.operation === "set" && (action === "denormalize" || (action === "update" && !rule.ignoreUpdate))
+          ? (found[at] ?? []).map(({ path }) => ({ database, path }))
+          : [],
       ),
     );
-    await all<unknown>([copies, ...writes]);
+    const writes = schema.places.map(({ id, rule }, at) =>
+      this.inLane(JSON.stringify([id, rule.gathered ? null : key]), async () =>
+        writers[at]?.run(action, (await copies)[at] ?? [], await settings),
+      ),
+    );
+    await all<unknown>([settings, ...writes]);
     return true;
   }
 

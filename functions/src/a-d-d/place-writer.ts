@@ -27,7 +27,12 @@ export class PlaceWriter {
     this.shared = place.rule.gathered;
   }
 
-  async run(action: Action, copies: readonly Copy[]): Promise<void> {
+  /** `settings` is what the call sets in all of its places. They run side by side, so none of that is removed here. */
+  async run(
+    action: Action,
+    copies: readonly Copy[],
+    settings: readonly { database: string; path: string }[],
+  ): Promise<void> {
     const { operation, ignoreUpdate, ignoreDelete } = this.place.rule;
     if (action === "update" && ignoreUpdate) return;
     const known = this.record === undefined ? [] : await this.index.get<Written[]>(this.name);
@@ -51,7 +56,10 @@ export class PlaceWriter {
 
     // Removals come first, since a new path may lie inside an old one.
     for (const old of this.written.filter(({ path }) => !copies.some((copy) => copy.path === path))) {
-      if (!this.shared || (await this.ownerOf(old)) === this.record) await this.remove(old);
+      const isSetAgain =
+        operation === "set" &&
+        settings.some(({ database, path }) => database === this.place.database && path === old.path);
+      if (!isSetAgain && (!this.shared || (await this.ownerOf(old)) === this.record)) await this.remove(old);
       await this.save(this.written.filter((other) => other !== old));
     }
     if (!known && (copies.length === 0 || operation === "push")) await this.save([]);

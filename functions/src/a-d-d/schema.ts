@@ -67,25 +67,22 @@ function standIn(identity: string): Database {
 export class CompiledPlace {
   readonly rule: PlaceRule;
   readonly database: string;
-  /** The same after a restart, and wherever the place stands in its schema. */
+  /** The same after a restart. Its position in the schema counts only among places that are alike. */
   readonly id: string;
   private readonly catalog: Catalog;
 
   constructor(
     private readonly place: Place,
     rules: Rules,
+    earlier: readonly CompiledPlace[],
   ) {
     this.catalog = new Catalog(rules);
     this.rule = rules.places[0] as PlaceRule;
     this.database = this.rule.database;
-    this.id = JSON.stringify([
-      this.database,
-      this.rule.operation,
-      place.path,
-      place.variables,
-      place.property,
-      place.properties,
-    ]);
+    const { path, variables, property, properties } = place;
+    let id = JSON.stringify([this.database, this.rule.operation, path, variables, property, properties]);
+    while (earlier.some((other) => other.id === id)) id += "+";
+    this.id = id;
   }
 
   /** @throws PlaceError */
@@ -116,6 +113,8 @@ export class CompiledPlace {
 
 export interface CompiledSchema {
   readonly check: SourceRule["check"];
+  /** Whether `expectingProperties` lists `$key`. */
+  readonly needsKey: boolean;
   readonly places: readonly CompiledPlace[];
 }
 
@@ -127,9 +126,13 @@ export function compileSchema(schema: Schema | undefined): CompiledSchema {
   if (expectingType === "object" && !expectingProperties) throw invalid("schema.expectingProperties is missing.");
   if (!Array.isArray(schema.places)) throw invalid("schema.places must be an array.");
 
+  // `$key` names the record, and is no part of it.
+  const needsKey = Array.isArray(expectingProperties) && expectingProperties.includes("$key");
+  const fields = needsKey ? schema.expectingProperties?.filter((name) => name !== "$key") : schema.expectingProperties;
+  const checks = { expectingType, ...(expectingType === "object" && { expectingProperties: fields }) };
+
   const compileWith = (place: Place | undefined, at: string): Rules => {
     const target = place?.options?.database ?? "default";
-    const checks = { expectingType, ...(expectingType === "object" && { expectingProperties }) };
     const source = { database: HOME, path: `records/{{${RECORD_KEY}}}`, ...checks, places: place ? { place } : {} };
     const databases = { [HOME]: standIn("home"), [target]: standIn("target") };
     try {
@@ -140,15 +143,20 @@ export function compileSchema(schema: Schema | undefined): CompiledSchema {
     }
   };
   const { check } = compileWith(undefined, "").sources[0] as SourceRule;
-  const compiled = places.map((place, position) => {
+  const compiled: CompiledPlace[] = [];
+  for (const [position, given] of places.entries()) {
     const at = `schema.places[${position}]`;
-    if (!isMap(place as unknown)) throw invalid(`${at} must be an object.`);
-    const compiled = new CompiledPlace(place, compileWith(place, at));
-    const { operation, field, orderBy } = compiled.rule;
-    if ((operation === "set" || operation === "push") && !field && !orderBy) return compiled;
-    throw invalid(`${at} must be a plain "set" or "push". Anything else needs a config of fireplaces.`);
-  });
-  return { check, places: compiled };
+    if (!isMap(given as unknown)) throw invalid(`${at} must be an object.`);
+    // a-d-d left a slash at the end to Firebase, which ignores it.
+    const place = typeof given.path === "string" ? { ...given, path: given.path.replace(/(?<=[^/])\/$/, "") } : given;
+    const next = new CompiledPlace(place, compileWith(place, at), compiled);
+    const { operation, field, orderBy } = next.rule;
+    if ((operation !== "set" && operation !== "push") || field || orderBy) {
+      throw invalid(`${at} must be a plain "set" or "push". Anything else needs a config of fireplaces.`);
+    }
+    compiled.push(next);
+  }
+  return { check, needsKey, places: compiled };
 }
 
 function invalid(message: string): FireplacesError {
