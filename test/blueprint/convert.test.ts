@@ -64,6 +64,10 @@ describe("converting to a column type", () => {
       "2014-01-16 22:20:12-0530",
       "2014-01-17 05:50:12 +02",
       "2014-01-17 03:50:12 UTC",
+      "2014-01-17T04:50:12+01:00[Europe/Paris]",
+      "2014-01-16 21:50:12 -0600 CST",
+      "2014-01-17T03:50.2Z",
+      "2014-01-17T03,8366667",
       "2014-W03-5T03:50:12",
       "2014-017T03:50:12,0009",
       1389930612000,
@@ -95,7 +99,8 @@ describe("converting to a column type", () => {
       refused("date", value, /not in the calendar/);
     for (const value of ["2014-01-17T25:00", "2014-01-17T24:00:01", "2014-01-17T10:60"])
       refused("datetime", value, /not on the clock/);
-    for (const value of ["Jan 17 2014", "", "2014-01-17 3:50 PM", true]) refused("datetime", value, /ISO 8601/);
+    for (const value of ["Jan 17 2014", "", "2014-01-17 3:50 PM", "2014-01-17T03:50[Europe/Paris]", true])
+      refused("datetime", value, /ISO 8601/);
     for (const value of ["0000-01-01", 1e17, NaN]) refused("date", value, /years 1 to 9999/);
   });
 

@@ -6,7 +6,9 @@ const FIRST = Date.parse("0001-01-01T00:00:00.000Z");
 const LAST = Date.parse("9999-12-31T23:59:59.999Z");
 
 const DATE = /^(\d{4})(?:(-?)(\d\d)\2(\d\d)|(-?)W(\d\d)\5([1-7])|-?(\d{3}))(?:[T ](.+))?$/i;
-const TIME = /^(\d\d)(?:(:?)(\d\d)(?:\2(\d\d)(?:[.,](\d+))?)?)? ?(?:Z|UTC|GMT|([+\u2212-])(\d\d)(?::?(\d\d))?)?$/i;
+const TIME = /^(\d\d)(?:(:?)(\d\d)(?:\2(\d\d))?)?(?:[.,](\d+))? ?(?:Z|UTC|GMT|([+\u2212-])(\d\d)(?::?(\d\d))?)?$/i;
+/** After an offset, a zone's name adds nothing. Java and Temporal put it in brackets, and Go after a space. */
+const ZONE_NAME = /(?<=Z|[+\u2212-]\d\d(?::?\d\d)?)(?:\[!?[\w/+:-]+\]| [A-Z]{3,5})$/;
 const FORMS = "write it as 2014-01-17 or 2014-01-17T03:50:12Z";
 
 interface Moment {
@@ -82,16 +84,19 @@ function weekDay(year: number, week: number, weekday: number): number | undefine
 
 /** From midnight in UTC, so an offset may take it below zero or past a day. */
 function sinceMidnight(text: string): number {
-  const [matched, hour, , minute = 0, second = 0, fraction = "", sign, zoneHour = 0, zoneMinute = 0] =
-    TIME.exec(text) ?? [];
+  const [matched, hour, , minutes, seconds, fraction = "", sign, zoneHour = 0, zoneMinute = 0] =
+    TIME.exec(text.replace(ZONE_NAME, "")) ?? [];
   if (!matched) {
     if (/\d ?(?![AP]M$)[A-Z]{2,5}$/i.test(text)) {
       throw new UnfitError("is ambiguous: a time zone's abbreviation may mean several; give an offset such as -05:00");
     }
     throw new UnfitError(`has a time that is not ISO 8601; ${FORMS}`);
   }
+  const [minute, second] = [minutes ?? 0, seconds ?? 0];
   const clock = ((Number(hour) * 60 + Number(minute)) * 60 + Number(second)) * 1000;
-  const millis = clock + Number(fraction.padEnd(3, "0").slice(0, 3));
+  // A fraction belongs to the last unit that is written.
+  const unit = seconds ? 1000 : minutes ? 60_000 : 3_600_000;
+  const millis = clock + Math.floor((Number(fraction.padEnd(9, "0").slice(0, 9)) * unit) / 1e9);
   // 24:00 ends a day, and second 60 is a leap second.
   const leap = Number(second) === 60;
   if (Number(minute) > 59 || Number(second) > 60 || (leap ? Number(hour) > 23 : millis > DAY)) {
