@@ -1,4 +1,4 @@
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
@@ -6,9 +6,12 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { unguardedEnv } from "../backend/guard.cjs";
+import { aptInstall } from "./apt-install";
 
 const VERSION = "2.19.3";
 const NOBODY = 65534;
+/** Programs that it needs, and Debian's package for each. */
+const TOOLS = { mvn: "maven", unzip: "unzip", javac: "default-jdk-headless" };
 
 /** The zip lacks the module that turns on the server's own geo_shape mapper, and Maven Central does not have it. */
 const SHAPES = `
@@ -41,6 +44,9 @@ export async function startOpenSearch(): Promise<OpenSearchServer> {
 }
 
 function install(folder: string): string {
+  const lacking = Object.entries(TOOLS).filter(([tool]) => spawnSync("sh", ["-c", `command -v ${tool}`]).status !== 0);
+  if (lacking.length > 0) aptInstall(lacking.map(([, name]) => name));
+
   const run = (command, ...args) => execFileSync(command, args, { cwd: folder, env: unguardedEnv(), stdio: "pipe" });
   const artifact = `org.opensearch.distribution.integ-test-zip:opensearch:${VERSION}:zip`;
   run("mvn", "-q", "-B", "dependency:copy", `-Dartifact=${artifact}`, `-DoutputDirectory=${folder}`);

@@ -7,7 +7,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Client } from "pg";
-import { unguardedEnv } from "../backend/guard.cjs";
+import { aptInstall } from "./apt-install";
 
 const PACKAGES = ["postgresql", "postgresql-postgis", "postgresql-postgis-scripts"];
 const isRoot = process.getuid?.() === 0;
@@ -115,14 +115,9 @@ function binaries(): string | undefined {
 }
 
 function install(): string {
-  const apt = (...args) => {
-    const [command, ...rest] = [...(isRoot ? [] : ["sudo", "-n"]), "apt-get", "-qq", ...args];
-    execFileSync(command, rest, { env: { ...unguardedEnv(), DEBIAN_FRONTEND: "noninteractive" }, maxBuffer: 1e8 });
-  };
   const remedy = `Install ${PACKAGES.join(", ")}, or set FIREPLACES_TEST_POSTGRES_URL.`;
   try {
-    apt("update");
-    apt("install", "-y", "--no-install-recommends", ...PACKAGES);
+    aptInstall(PACKAGES);
   } catch (cause) {
     throw new Error(`apt-get could not install PostgreSQL. ${remedy}`, { cause });
   }
