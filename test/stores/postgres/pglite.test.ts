@@ -1,6 +1,7 @@
 import { PGlite } from "@electric-sql/pglite";
 import { postgis } from "@electric-sql/pglite-postgis";
 import { PGLiteSocketServer } from "@electric-sql/pglite-socket";
+import { sqlTarget, walk } from "../../versions/walk";
 import { columnsSuite } from "./columns-suite";
 import { conformanceSuite } from "./conformance-suite";
 import { usePostgres } from "./fixture";
@@ -27,4 +28,5 @@ describe("PostgreSQL: PGlite behind pg", () => {
   columnsSuite(t);
   maintenanceSuite(t);
   triggersSuite(t, server);
+  it("keeps a table for each version, and clears a retired one", () => walk({ sql: sqlTarget(t) }));
 });
