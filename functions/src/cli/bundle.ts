@@ -1,7 +1,7 @@
 import { extname } from "node:path";
 import * as esbuild from "esbuild";
 import { FireplacesError } from "../errors";
-import { readTextFile } from "./files/text-file";
+import { readTextFile } from "../text-file";
 
 /** esbuild takes every file for UTF-8. */
 const decoding: esbuild.Plugin = {

@@ -8,12 +8,12 @@ import type { Config } from "../config/types";
 import { FireplacesError } from "../errors";
 import { firestore, type FirestoreDatabase } from "../stores/firestore/firestore";
 import { realtime, type RealtimeDatabase } from "../stores/realtime/realtime";
+import { readTextFile, shortPath } from "../text-file";
 import { digest } from "../values/serialize";
 import { bundle, COMPILING } from "./bundle";
 import { isOurs } from "./failure";
 import { findUp } from "./files/find-up";
 import { isObject, JsonFile } from "./files/json-file";
-import { readTextFile, shortPath } from "./files/text-file";
 import { ownPackage } from "./own-package";
 
 export const CONFIG_NAMES = ["ts", "mts", "cts", "js", "mjs", "cjs"].map((type) => `denormalize.config.${type}`);

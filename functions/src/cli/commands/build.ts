@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
 import { Argument } from "commander";
+import { shortPath } from "../../text-file";
 import { bundle } from "../bundle";
 import { type Command, EXIT } from "../command";
 import { deployOptions } from "../deploy-options";
-import { shortPath } from "../files/text-file";
 
 export const build: Command = {
   name: "build",

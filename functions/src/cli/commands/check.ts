@@ -1,10 +1,10 @@
 import { untaggedIssues } from "../../config/require-tagged";
 import { Catalog } from "../../engine/catalog";
+import { shortPath } from "../../text-file";
 import { planTriggers, TASK_FUNCTION } from "../../triggers/plan-triggers";
 import { eventCost, relatedCost } from "../check/event-cost";
 import { limitWarnings, patternText, shapeWarnings } from "../check/shape-warnings";
 import { type Command, EXIT } from "../command";
-import { shortPath } from "../files/text-file";
 import { openWorkspace } from "../project";
 import { auditRules } from "../rules/audit-rules";
 import { Selected } from "../selection";

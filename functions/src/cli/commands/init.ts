@@ -1,6 +1,6 @@
 import { Option } from "commander";
+import { shortPath } from "../../text-file";
 import { type Command, EXIT } from "../command";
-import { shortPath } from "../files/text-file";
 import { CODEBASE, ExistingProject } from "../init/existing-project";
 import { setUp } from "../init/set-up";
 import type { Starter } from "../init/starter";

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import * as jsonc from "jsonc-parser";
 import { FireplacesError } from "../../errors";
-import { readTextFile, shortPath, type TextFile } from "./text-file";
+import { readTextFile, shortPath, type TextFile } from "../../text-file";
 
 const STRING_OR_COMMENT = /"(?:[^"\\]|\\[^])*"|\/\/[^\r\n]*|\/\*[^]*?\*\//g;
 

@@ -1,8 +1,8 @@
 import { lstatSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import writeFileAtomic from "write-file-atomic";
+import { shortPath } from "../../text-file";
 import type { JsonFile } from "../files/json-file";
-import { shortPath } from "../files/text-file";
 
 export interface ScaffoldFile {
   readonly path: string;

@@ -3,11 +3,11 @@ import { basename, dirname, join } from "node:path";
 import writeFileAtomic from "write-file-atomic";
 import { FireplacesError } from "../../errors";
 import type { Checkpoint } from "../../maintenance/reports";
+import { shortPath } from "../../text-file";
 import { digest } from "../../values/serialize";
 import type { CommonFlags } from "../command";
 import type { Destination } from "../connect";
 import { isObject, JsonFile } from "../files/json-file";
-import { shortPath } from "../files/text-file";
 import type { LoadedConfig } from "../load-config";
 import type { Output } from "../output";
 
