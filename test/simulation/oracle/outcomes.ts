@@ -24,17 +24,18 @@ export function outcomesOf(
     timeline.lives(path).flatMap(({ versions }) => versions.flatMap(({ value }) => given(value, 0)));
 
   if (throwsFor(place, last.value)) return [beforeThrowing(plan, timeline, place, path)];
-  if (mayHaveLostEvent(timeline, place, life)) {
-    if (life.end) return [[], ...anyEver()];
-    return parsed(plan, place.source, last.value) ? anyEver() : [[]];
-  }
-  if (life.end && (ignoresUpdate(place) ? first.bare && !wasSeen(plan, timeline, place, life) : life.end.bare)) {
-    // Nothing says what the record held, and it is gone, so the copy stays as any earlier worker left it.
-    return [[], ...anyEver()];
-  }
+  if (staysAsLeft(plan, timeline, place, life)) return [[], ...anyEver()];
+  if (mayHaveLostEvent(timeline, place, life)) return parsed(plan, place.source, last.value) ? anyEver() : [[]];
   if (!ignoresUpdate(place)) return given(last.value, life.end?.time ?? Infinity);
   if (!life.end && !parsed(plan, place.source, last.value)) return [[]];
   return first.bare ? anyVersion(first.time) : given(first.value, first.time);
+}
+
+/** Nothing says what the record held, and it is gone, so the copy stays as any earlier worker left it. */
+export function staysAsLeft(plan: Plan, timeline: Timeline, place: Place, life: Life | undefined) {
+  if (!life?.end || !ignoresDelete(place)) return false;
+  if (mayHaveLostEvent(timeline, place, life)) return true;
+  return ignoresUpdate(place) ? life.versions[0].bare && !wasSeen(plan, timeline, place, life) : life.end.bare;
 }
 
 /** Whether the event that a place with `ignore` goes by may never have come. */

@@ -4,7 +4,7 @@ import type { Life } from "../timeline";
 import { type Case, Wrong } from "./case";
 import { copiesOf, type Copy, parsed, throwsFor } from "./copies";
 import { type Entry, take } from "./end-state";
-import { mayHaveLostEvent, outcomesOf } from "./outcomes";
+import { mayHaveLostEvent, outcomesOf, staysAsLeft } from "./outcomes";
 import { canonical, keyFor, stored, storedRecord, timeIn } from "./stored-form";
 
 /** A claim or a share that the oracle has found right. */
@@ -60,6 +60,12 @@ function creationTime({ plan, entries, timeline }: Case, source: SourceName, { p
   return time;
 }
 
+/** A copy that stays as it was left may be of an earlier document under the same key, and then has that one's time. */
+function creationTimes({ plan, timeline }: Case, place: Place, { path, life, created }: Subject) {
+  const lives = staysAsLeft(plan, timeline, place, life) ? timeline.lives(path) : [];
+  return [created, ...lives.flatMap(({ versions }) => versions[0].created ?? [])];
+}
+
 function checkPlace(run: Case, place: Place, subject: Subject, found: ReturnType<typeof checkRecords>) {
   const { plan, timeline, entries } = run;
   const { id, path, life, created } = subject;
@@ -90,7 +96,13 @@ function checkPlace(run: Case, place: Place, subject: Subject, found: ReturnType
 
   const contribution = (copy: Copy): Contribution => {
     const ranks = matching.flat().flatMap((other) => (sameSpot(other, copy) ? [other.rank] : []));
-    return { ...copy, place, record: path, deleted, ranks: place.orderBy === "creation" ? [created] : ranks };
+    return {
+      ...copy,
+      place,
+      record: path,
+      deleted,
+      ranks: place.orderBy === "creation" ? creationTimes(run, place, subject) : ranks,
+    };
   };
   if (held.length && needsCreationTime(plan, place) && !created) throw new Wrong("index", `${id} has no creation time`);
   if (place.operation !== "own" && place.operation !== "push") found.held.push(...held.map(contribution));
@@ -142,7 +154,7 @@ function holdingOf(run: Case, place: Place, subject: Subject, entry: Entry): Cop
   else run.records.set(`mirrored ${id}`, true);
   if (place.operation !== "push") return { path, value };
   const key = path.slice(path.lastIndexOf("/") + 1);
-  if (timeIn(key) !== Math.floor(subject.created / 1000) * 1000)
+  if (!creationTimes(run, place, subject).some((time) => timeIn(key) === Math.floor(time / 1000) * 1000))
     value = `a key that is not of the creation time: ${key}`;
   checkTail(subject.id, key.slice(8));
   return { path: path.slice(0, -key.length - 1), value };
