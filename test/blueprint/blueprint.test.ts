@@ -50,6 +50,15 @@ describe("a blueprint", () => {
     assert.equal(check("text").issues[0].field, "");
   });
 
+  it("logs why each column fails", async () => {
+    const blueprint = { at: "date", size: "integer" };
+    const app = sandbox({ sources: { posts: { path: "posts/{{id}}", blueprint, places: [{ path: "p/{{id}}" }] } } });
+    await app.set("posts/p1", { at: "03/04/2021", size: 1.5 });
+    await app.settle();
+    assert.match(app.logs[0].message, /at \(is ambiguous: either the day .*size \(must be a whole number\)/);
+    assert.doesNotMatch(app.logs[0].message, /2021|1\.5/);
+  });
+
   it("gives each record its own copy of a default", () => {
     const check = checkOf({ tags: { type: "string[]", default: ["new"] } });
     check({}).record.tags.push("changed");

@@ -7,7 +7,13 @@ import type { RecordRef } from "./record-id";
 
 /** Bad data. Trying again would not help, so it is reported and the work goes on. */
 export type Problem =
-  | { readonly record: RecordRef; readonly source: string; readonly issues: InvalidInfo["issues"] }
+  | {
+      readonly record: RecordRef;
+      readonly source: string;
+      readonly issues: InvalidInfo["issues"];
+      /** The issues' messages are this library's own, which quote no value. */
+      readonly quotable?: boolean;
+    }
   | { readonly record: RecordRef; readonly place: string; readonly error: FireplacesError };
 
 const HOOK_PATIENCE_MS = 5000;
@@ -18,7 +24,9 @@ export function describeProblem(
   summary?: string,
 ): { code: string; message: string; field: string | undefined } {
   if ("issues" in problem) {
-    const failing = problem.issues.slice(0, 10).map(({ field, code }) => `${field || "the record"} (${code})`);
+    const failing = problem.issues
+      .slice(0, 10)
+      .map(({ field, code, message }) => `${field || "the record"} (${problem.quotable ? message : code})`);
     const message = `The record fails the check of ${problem.source}, so it has no copies: ${failing.join(", ")}.`;
     return { code: "invalid-record", message, field: problem.issues[0]?.field };
   }
@@ -29,6 +37,12 @@ export function describeProblem(
   // A store refuses one write. The place's others, such as the removal of a copy that has moved, are still made.
   const outcome = error instanceof RefusedError ? "lost a write" : "was left as it was";
   return { code: error.code, message: `The place ${named} ${outcome}: ${reason}.`, field };
+}
+
+/** The code of a passing fault, and a sentence about it. A client's own message may quote what was sent, so it is left out. */
+export function describeFault(error: unknown): { code: string; message: string } {
+  if (error instanceof FireplacesError) return { code: error.code, message: error.message };
+  return { code: "store-failed", message: `A call failed (${codeOf(error)}).` };
 }
 
 /** Tells the log and the user's hooks. */
@@ -52,11 +66,8 @@ export class Reporter {
     return this.hook("onError", { code, ...where, place, field, error: cause });
   }
 
-  /** A passing fault. A client's own message may quote what was sent, so only its code is logged. */
   async failure(record: RecordRef, error: unknown): Promise<void> {
-    const ours = error instanceof FireplacesError;
-    const code = ours ? error.code : "store-failed";
-    const cause = ours ? error.message : `A call failed (${codeOf(error)}).`;
+    const { code, message: cause } = describeFault(error);
     const where = { database: record.database, path: this.catalog.display(record) };
     this.ports.log({ level: "error", code, message: `${cause} This work has to be tried again.`, ...where });
     return this.hook("onError", { code, ...where, error });

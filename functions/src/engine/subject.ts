@@ -62,7 +62,8 @@ export class Subject {
     const problems: Problem[] = [];
     for (const source of this.sources) {
       const issues = await this.views(source, snapshot).issues();
-      if (issues) problems.push({ record: this.ref, source: source.name, issues });
+      const quotable = source.blueprint !== undefined;
+      if (issues) problems.push({ record: this.ref, source: source.name, issues, quotable });
     }
     return problems;
   }

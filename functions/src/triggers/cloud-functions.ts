@@ -9,6 +9,7 @@ import { taskOptions, triggerOptions } from "./function-options";
 import { planTriggers, TASK_FUNCTION } from "./plan-triggers";
 import { queueName } from "./queue-name";
 import { realtimeTrigger } from "./realtime-trigger";
+import { rethrowBare } from "./rethrow-bare";
 import { taskQueue } from "./task-queue";
 import { withinDeadline } from "./within-deadline";
 
@@ -29,7 +30,7 @@ export function cloudFunctions(rules: Rules, ports: Omit<Ports, "enqueue">): Fun
       () => engine.run(data),
       timeoutOf(tasks),
       ({ code, message }) => ports.log({ level: "error", code, message }),
-    ),
+    ).catch(rethrowBare),
   );
   // Left open, the region would be the Firebase CLI's choice, and a trigger could not know where the queue is.
   tasks.__endpoint.region ??= [DEFAULT_REGION];
@@ -44,7 +45,7 @@ export function cloudFunctions(rules: Rules, ports: Omit<Ports, "enqueue">): Fun
           timeoutOf(declared),
           (error) => void engine.context.reporter.failure({ database: watch.database, path: event.path }, error),
         );
-      await Promise.all(events.map(handleOne));
+      await Promise.all(events.map(handleOne)).catch(rethrowBare);
     };
     const declare = trigger.database.kind === "realtime" ? realtimeTrigger : firestoreTrigger;
     const declared = declare(trigger, triggerOptions(rules, trigger.watch), handle);
