@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { FireplacesError } from "../errors";
 import { createAdminApp, deleteAdminApp } from "../stores/admin-app";
 import type { Database } from "../stores/database";
+import { isNameless } from "../stores/identity-of";
 import { locate } from "../stores/realtime/location";
 import type { RealtimeDatabase } from "../stores/realtime/realtime";
 import type { Output } from "./output";
@@ -17,12 +18,14 @@ const PATIENCE_MS = 10_000;
 
 /** What a command works on. Every `--json` report of one that connects has these keys. */
 export interface Destination {
-  readonly project: string;
+  /** Null if none is chosen, which only Firebase's databases need. */
+  readonly project: string | null;
   readonly emulator: boolean;
   readonly databases: readonly {
     readonly name: string;
     readonly kind: string;
-    readonly id: string;
+    /** Absent where only the config's own function knows the server. */
+    readonly id?: string;
     /** The emulator's. */
     readonly host?: string;
   }[];
@@ -30,11 +33,12 @@ export interface Destination {
 
 /** Names the project and its databases, then makes sure of what would otherwise fail slowly. */
 export async function connect(workspace: Workspace, output: Output): Promise<Destination> {
-  const project = requireProject(workspace);
+  const usesFirebase = [...workspace.rules.databases.values()].some(variableOf);
+  const project = usesFirebase ? requireProject(workspace) : workspace.project;
   const databases = [...workspace.rules.databases].map(([name, database]) => ({
     name,
     kind: database.kind,
-    id: database.kind === "realtime" ? locate(database as RealtimeDatabase).instance : database.identity,
+    id: idOf(database),
     host: process.env[variableOf(database)] || undefined,
   }));
   const emulated = databases.find(({ host }) => host);
@@ -47,13 +51,19 @@ export async function connect(workspace: Workspace, output: Output): Promise<Des
         `Set ${variableOf(real)} too, or unset ${variableOf(emulated)}.`,
     );
   }
-  output.note(`Project ${project.id} (${emulated ? "emulator" : "production"}), from ${project.from}`, "bold");
-  for (const line of table(databases.map(({ name, kind, id, host }) => [name, kind, id, host ?? ""]))) {
+  const heading = project && `Project ${project.id} (${emulated ? "emulator" : "production"}), from ${project.from}`;
+  output.note(heading ?? "Databases:", "bold");
+  for (const line of table(databases.map(({ name, kind, id, host }) => [name, kind, id ?? "", host ?? ""]))) {
     output.note(`  ${line}`);
   }
   for (const database of databases) if (database.host) await knock(database.host, variableOf(database));
   if (real) await checkCredentials();
-  return { project: project.id, emulator: emulated !== undefined, databases };
+  return { project: project?.id ?? null, emulator: emulated !== undefined, databases };
+}
+
+function idOf(database: Database): string | undefined {
+  if (database.kind === "realtime") return locate(database as RealtimeDatabase).instance;
+  return isNameless(database.identity) ? undefined : database.identity;
 }
 
 function variableOf({ kind }: Pick<Database, "kind">): string {

@@ -46,9 +46,11 @@ export const sync: Command<ScanFlags & { readonly yes?: boolean; readonly restar
     }
     const [create, change] = [total(result, "create"), total(result, "change")].map((n) => n.toLocaleString("en-US"));
     const did = `Created ${create}, changed ${change} and deleted ${count(total(result, "delete"), "copy", "copies")}`;
-    const failed = result.invalid.count > 0;
+    const byHand = result.schema.filter(({ status }) => status === "manual").length;
+    const failed = result.invalid.count > 0 || byHand > 0;
     const since = result.resumed ? " since the checkpoint" : "";
     output.line(`Read ${count(result.records, "record")}${since}. ${did}.`, failed ? "yellow" : "green");
+    if (byHand > 0) output.line(`Make ${count(byHand, "change")} by hand, as listed above, then sync again.`, "yellow");
     return scan.finish(result, failed ? EXIT.drift : EXIT.fine);
   },
 };
@@ -67,7 +69,8 @@ async function agreeToDeletes(scan: Scan, output: Output): Promise<void> {
     ...(deletes > 0 ? [count(deletes, "copy", "copies")] : []),
     ...(unseen.length > 0 ? [`any copies of ${unseen.join(", ")} that turn out to be obsolete`] : []),
   ];
-  const what = `${parts.join(" and ")} in ${scan.destination.project}`;
+  const { project } = scan.destination;
+  const what = parts.join(" and ") + (project ? ` in ${project}` : "");
   if (!process.stdin.isTTY || !process.stderr.isTTY) {
     throw new FireplacesError(
       "needs-yes",

@@ -23,7 +23,7 @@ export class CheckpointFile {
     { source = [], place = [] }: CommonFlags,
   ) {
     const identity = [basename(config.path), destination, [...source].sort(), [...place].sort()];
-    const name = `sync-${destination.project.replace(/[^\w-]/g, "_")}-${digest(JSON.stringify(identity))}.json`;
+    const name = `sync-${destination.project?.replace(/[^\w-]/g, "_") ?? "local"}-${digest(JSON.stringify(identity))}.json`;
     this.folder = join(dirname(config.path), ".fireplaces");
     this.path = join(this.folder, name);
   }

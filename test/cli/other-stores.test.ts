@@ -1,0 +1,42 @@
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { ClassicLevel } from "classic-level";
+import { folder } from "./folder";
+
+/** The search server's `posts` is an index and no alias, which `sync` cannot put right. */
+const configWith = (database) => `
+import { elasticsearch } from "fireplaces/elasticsearch";
+import { leveldb } from "fireplaces/leveldb";
+const answer = { _mapping: { posts: { mappings: {} } }, _search: { hits: { hits: [] } } };
+const client = { transport: { request: async ({ path }) => ({ body: answer[path.split("/").pop()] ?? {} }) } };
+const places = { copy: { path: "posts/{{id}}", options: { database: "${database}" } } };
+export default {
+  databases: { default: leveldb("./data"), search: elasticsearch(() => client) },
+  sources: { drafts: { path: "drafts/{{id}}", blueprint: { title: "string" }, places } },
+};`;
+
+describe("the command, on a config without Firebase", () => {
+  it("needs no project, and names a database only by what its user knows", async () => {
+    const app = folder({ "denormalize.config.ts": configWith("default") });
+    const edit = async (change) => {
+      const level = new ClassicLevel(join(app.dir, "data"));
+      await change(level.sublevel("records", { valueEncoding: "json" }));
+      await level.close();
+    };
+    await edit((records) => records.put("drafts/d1", { title: "Hi" }));
+    const { exit, project, places } = await app.json(["sync"]);
+    assert.deepEqual([exit, project, places[0].create], [0, null, 1]);
+
+    await edit((records) => records.del("drafts/d1"));
+    const { code, stderr } = await app.run(["sync"]);
+    assert.equal(code, 2);
+    assert.match(stderr, /^Databases:\n +default +leveldb +\S+data\n +search +elasticsearch\n/);
+    assert.match(stderr, /would delete 1 copy\. /);
+  });
+
+  it("ends a sync with 1 while a table needs a change by hand", async () => {
+    const { code, stdout } = await folder({ "denormalize.config.ts": configWith("search") }).run(["sync"]);
+    assert.match(stdout, /by hand +search: "posts" is an index[^]*Make 1 change by hand/);
+    assert.equal(code, 1);
+  });
+});
