@@ -32,6 +32,7 @@ describe("fireplaces init", () => {
     assert.match(stdout, /created +denormalize.config.ts\n[^]*Next:\n +npm install/);
     assert.equal(manifest(app).dependencies.fireplaces, TARBALL.dependencies.fireplaces);
     assert.deepEqual(codebases(app), ["denormalize functions"]);
+    assert.match(app.read(".gitignore"), /^\.fireplaces\/$/m);
     assert.deepEqual(JSON.parse(app.read(".firebaserc")), { projects: { default: "demo-app" } });
     assert.deepEqual((await app.json(["rules"])).warnings, []);
 

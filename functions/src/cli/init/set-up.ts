@@ -74,7 +74,7 @@ export function setUp(project: ExistingProject, starter: Starter, projectId: str
     });
   }
   if (projectId) scaffold.create(".firebaserc", { projects: { default: projectId } });
-  scaffold.create(".gitignore", "node_modules/\n.firebase/\n*-debug.log\n");
+  scaffold.create(".gitignore", "node_modules/\n.firebase/\n.fireplaces/\n*-debug.log\n");
   scaffold.save(manifest);
   scaffold.save(firebase);
   return { files: scaffold.write(), scripts: { build, test: testScript }, ownsRules };
