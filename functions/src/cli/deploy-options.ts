@@ -9,6 +9,8 @@ import { JsonFile } from "./files/json-file";
 
 const ENTRIES = ["ts", "mts", "cts", "js", "mjs", "cjs"].map((extension) => `index.${extension}`);
 const SDKS = ["firebase-admin", "firebase-functions", "@google-cloud/firestore"];
+/** It is installed with the library, but finds its binary only in its own folder. Only the emulator ever loads it. */
+const NATIVE = ["classic-level"];
 
 /**
  * Bundles a codebase's entry with the config and the library, so that the uploaded folder needs nothing outside itself,
@@ -27,6 +29,6 @@ export function deployOptions(folder: string): esbuild.BuildOptions & { outfile:
     entryPoints: [entry],
     outfile: join(folder, "lib/index.js"),
     target: "node22",
-    external: [...SDKS, ...Object.keys(manifest.get("dependencies") ?? {})],
+    external: [...SDKS, ...NATIVE, ...Object.keys(manifest.get("dependencies") ?? {})],
   };
 }
