@@ -49,6 +49,7 @@ describe("the HTTP API's requests", () => {
         [400, /empty/, " \r\n"],
         [400, /not JSON.*line 2, column 1/, '{"a": 1,\r\n}'],
         [400, /not JSON/, "title=A"],
+        [400, /multipart form/, '--x\r\nContent-Disposition: form-data; name="a"\r\n\r\nb\r\n--x--'],
         [400, /must be a JSON object/, "[]"],
         [400, /"title".*NUL/, '{"project_version":1,"title":"\\u0000"}'],
         [400, /"data".*surrogate/, '{"project_version":1,"data":{"\\ud800":1}}'],
@@ -63,6 +64,20 @@ describe("the HTTP API's requests", () => {
       }
       assert.equal((await api.send("GET", `/blog/article/${uuid(1)}`)).status, 404);
       assert.equal((await put(nested(19))).status, 200);
+    });
+
+    it("names every column that no store could hold, and does not mind such a value in a key that is left out", async () => {
+      const { body } = await put('{"project_version":1,"title":"\\u0000","data":[1e999],"links":7}');
+      assert.deepEqual(
+        body.errors.map(({ field }) => field),
+        ["title", "data.0", "links"],
+      );
+      const kept = await put('{"project_version":1,"title":"A","junk":"\\u0000","more":1e999}');
+      assert.deepEqual([kept.status, kept.body.ignored], [200, ["junk", "more"]]);
+      const draft = await api.send("PUT", "/blog/article/_blueprint", {
+        columns: { a: { type: "text", default: "\0" } },
+      });
+      assert.match(draft.body.message, /"columns.a.default": holds the character NUL/);
     });
 
     it("takes __proto__ for a key like any other", async () => {

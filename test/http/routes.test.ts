@@ -217,6 +217,17 @@ describe("the HTTP API", () => {
     assert.equal((await api.send("GET", `/blog/article/${uuid(1)}`)).status, 404);
   });
 
+  it("takes a reverse domain name for a project, and spells it without dots in the stores", async () => {
+    const api = await start();
+    await api.tag({ title: "string" }, "/com.example.blog/article");
+    await api.ok("PUT", `/com.example.blog/article/${uuid(1)}`, { project_version: 1, title: "A" });
+    assert.deepEqual(await api.home.records("com"), { [`com__example__blogv1/article/${uuid(1)}`]: { title: "A" } });
+    assert.deepEqual(Object.keys(await api.ok("GET", "/_project")), ["com.example.blog"]);
+    assert.doesNotMatch((await api.home.level.keys().all()).join(), /com(\.|%2E)example/i);
+    await api.ok("DELETE", "/com.example.blog/_project");
+    assert.deepEqual([await api.home.records(""), api.logs], [{}, []]);
+  });
+
   it("answers each wrong request with its status and code", async () => {
     const api = await start();
     await api.tag({ title: "string" });
@@ -227,7 +238,13 @@ describe("the HTTP API", () => {
       "blogv1",
       "blog-",
       "pg_x",
-      "a.b",
+      "pg.x",
+      "a..b",
+      "a.",
+      "a__b",
+      "a_.b",
+      "a._b",
+      "a.b.c.d.e.f.g",
       "a%2Fb",
       "a%00",
       "%E0%A4%A",

@@ -2,8 +2,8 @@ import { ApiError } from "./api-error";
 
 /*
  * A name from a request becomes part of a path, a schema, a table and an index, so each is held to what all of them take.
- * None holds a dot, which is the separator in `myblogv1.article`. A project's name cannot end as a version's does, or in
- * what the alias `myblog.article` leaves out, so no two projects share a schema, an index or an alias.
+ * None reaches a store with a dot, which is the separator in `myblogv1.article`. A project's name cannot end as a version's
+ * does, or in what the alias `myblog.article` leaves out, so no two projects share a schema, an index or an alias.
  */
 
 /** PostgreSQL cuts a longer name short. */
@@ -17,14 +17,14 @@ interface NameRule {
 
 export const NAMES = {
   project: {
-    pattern: /^(?!pg_|.*(v[0-9]+|[_-])$)[a-z][a-z0-9_-]{0,39}$/,
+    pattern: /^(?=.{1,40}$)(?!pg[_.]|.*(__|_\.)|.*(v[0-9]+|[_-])$)[a-z][a-z0-9_-]*(\.[a-z0-9][a-z0-9_-]*){0,5}$/,
     expected:
-      'up to 40 lower-case letters, digits, "_" and "-", starting with a letter. ' +
-      'It cannot start with "pg_", or end in "_", "-", or "v" and a number',
+      'up to 40 lower-case letters, digits, "_" and "-", starting with a letter, or up to 6 such parts between dots. ' +
+      'It cannot hold "__" or "_.", start with "pg_" or "pg.", or end in "_", "-", or "v" and a number',
   },
   blueprint: {
     pattern: /^(?!hasOwnProperty$)[A-Za-z][A-Za-z0-9_-]{0,62}$/,
-    expected: 'up to 63 letters, digits, "_" and "-", starting with a letter',
+    expected: 'up to 63 letters, digits, "_" and "-", starting with a letter, and not hasOwnProperty',
   },
   type: {
     // The search store names the index behind an alias so.
@@ -36,7 +36,7 @@ export const NAMES = {
       /^(?!(id|project_version|links|tableoid|xmin|xmax|cmin|cmax|ctid|hasOwnProperty)$)\p{L}[\p{L}\p{M}\p{N}_-]*$/u,
     expected:
       'up to 63 bytes of letters, digits, "_" and "-", starting with a letter. ' +
-      "It cannot be id, project_version or links, or a system column of PostgreSQL such as xmin",
+      "It cannot be id, project_version, links or hasOwnProperty, or a system column of PostgreSQL such as xmin",
   },
   id: {
     pattern: /^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$/,
@@ -44,6 +44,11 @@ export const NAMES = {
   },
   version: { pattern: /^([1-9][0-9]{0,8}|current)$/, expected: 'a version\'s number, or "current"' },
 } satisfies Record<string, NameRule>;
+
+/** A project's name as the stores spell it. No name holds "__" itself, so no two are spelled alike. */
+export function storedName(project: string): string {
+  return project.replaceAll(".", "__");
+}
 
 export function nameProblem(kind: keyof typeof NAMES, name: unknown): string | undefined {
   const { pattern, expected } = NAMES[kind];

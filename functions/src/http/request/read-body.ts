@@ -17,7 +17,7 @@ export async function readBody(request: IncomingMessage & { rawBody?: Buffer }):
   if (bytes.length > MAX_BODY_BYTES) throw tooLarge();
   const body = parse(decodeBody(bytes, request.headers["content-type"]));
   if (!isMap(body)) throw new ApiError(400, "bad-json", "The body must be a JSON object.");
-  checkValue(body, []);
+  checkDepth(body, []);
   return body;
 }
 
@@ -41,6 +41,9 @@ function tooLarge(): ApiError {
 
 function parse(text: string): unknown {
   if (text.trim() === "") throw new ApiError(400, "bad-json", "The body is empty. Send a JSON object.");
+  if (/^--.*\r\ncontent-disposition:/i.test(text)) {
+    throw new ApiError(400, "bad-json", "The body is a multipart form. Send the JSON itself, as curl -d does.");
+  }
   try {
     return JSON.parse(text);
   } catch (error) {
@@ -53,19 +56,11 @@ function parse(text: string): unknown {
   }
 }
 
-/** Refuses what some store would change or drop without a word. */
-function checkValue(value: unknown, path: readonly string[]): void {
-  const refuse = (code: string, message: string): never => {
-    throw ApiError.invalid(code, "The body", [{ field: path.join("."), code, message }]);
-  };
-  if (typeof value === "string" && /[\0\p{Surrogate}]/u.test(value)) {
-    refuse("bad-text", "holds the character NUL or half of a surrogate pair");
-  }
-  if (typeof value === "number" && !Number.isFinite(value)) refuse("bad-number", "is too large a number");
+function checkDepth(value: unknown, path: readonly string[]): void {
   if (typeof value !== "object" || value === null) return;
-  if (path.length >= MAX_DEPTH) refuse("too-deep", `is nested more than ${MAX_DEPTH} deep`);
-  for (const [key, item] of Object.entries(value)) {
-    checkValue(key, path);
-    checkValue(item, [...path, key]);
+  if (path.length >= MAX_DEPTH) {
+    const message = `is nested more than ${MAX_DEPTH} deep`;
+    throw ApiError.invalid("too-deep", "The body", [{ field: path.join("."), code: "too-deep", message }]);
   }
+  for (const [key, item] of Object.entries(value)) checkDepth(item, [...path, key]);
 }

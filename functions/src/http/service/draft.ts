@@ -6,6 +6,7 @@ import { identifyColumns } from "../../versions/identify-columns";
 import type { Versions } from "../../versions/versions";
 import { ApiError, type Detail } from "../api-error";
 import { nameProblem } from "../names";
+import { findUnstorable } from "../request/find-unstorable";
 import type { Draft, Tables } from "./project";
 
 /** A search index takes 1,000 fields by default, and a PostgreSQL table 1,600 columns. */
@@ -47,6 +48,8 @@ export function readDraft(body: Record<string, unknown>, usual: Tables, versions
   const declared: Record<string, unknown> = {};
   for (const [key, column] of given.slice(0, MAX_COLUMNS)) {
     const { column_id: name = key, ...rest } = isMap(column) ? column : {};
+    const unstorable = findUnstorable(column, ["columns", key]);
+    if (unstorable) errors.push(unstorable);
     const problem = nameProblem("column", name);
     const at = name === key ? `columns.${key}` : `columns.${key}.column_id`;
     if (problem) report(at, "bad-name", problem);

@@ -2,6 +2,7 @@ import { showItem } from "../../versions/convert-item";
 import { type ItemKind, mergeItem, readItem, versionNumber } from "../../versions/stored-item";
 import { historyOf } from "../../versions/versions";
 import { ApiError, type Detail } from "../api-error";
+import { findUnstorable } from "../request/find-unstorable";
 import type { Followers } from "./followers";
 import type { Home } from "./home";
 import { itemsPath, live, newestOf, type Project, readProject, type StoredItem } from "./project";
@@ -36,19 +37,26 @@ export class Items {
     if (id !== undefined && id !== null && (typeof id !== "string" || id.toLowerCase() !== ref.id)) {
       errors.push({ field: "id", code: "mismatch", message: "must be the id in the path" });
     }
-    const version = shapesOf(kindOf(project, ref)).find((shape) => shape.version === versionNumber(named))?.version;
-    if (version === undefined) {
+    const written = shapesOf(kindOf(project, ref)).find((shape) => shape.version === versionNumber(named));
+    if (!written) {
       const [code, start] = named === undefined ? ["required", "is required, and "] : ["unknown_version", ""];
       errors.push({ field: "project_version", code, message: `${start}must be ${versionsOf(kindOf(project, ref))}` });
       throw ApiError.invalid("invalid-item", "The item", errors);
     }
+
+    const { version, columns } = written;
+    const unstorable = columns.flatMap(({ name }) => findUnstorable(input[name], [name]) ?? []);
+    errors.push(...unstorable);
 
     let ignored: readonly string[] = [];
     const stored = await this.write(project, ref, async (previous) => {
       // What a newer version wrote can be kept only by one who knows that version.
       if (previous && previous.project_version > newestOf(project)) project = await this.projectOf(ref);
       const { stored, issues, unknown } = mergeItem(kindOf(project, ref), version, input, previous);
-      if (!stored || errors.length > 0) throw ApiError.invalid("invalid-item", "The item", [...errors, ...issues]);
+      if (!stored || errors.length > 0) {
+        const others = issues.filter(({ field }) => !unstorable.some((detail) => detail.field === field));
+        throw ApiError.invalid("invalid-item", "The item", [...errors, ...others]);
+      }
       ignored = unknown;
       return stored as StoredItem;
     });

@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import type { Operation } from "../../stores/store";
+import { storedName } from "../names";
 import type { Home } from "./home";
 
 const PAGE = 100;
@@ -65,5 +66,5 @@ export class Notes {
 }
 
 function shelfOf(project: string, store: string): string {
-  return `${project}/${store}`;
+  return `${storedName(project)}/${store}`;
 }

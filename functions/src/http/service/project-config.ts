@@ -2,6 +2,7 @@ import type { Blueprint } from "../../blueprint/blueprint";
 import type { Config, SourceConfig } from "../../config/types";
 import type { Database } from "../../stores/database";
 import { historyOf } from "../../versions/versions";
+import { storedName } from "../names";
 import { declarationsOf } from "./draft";
 import type { Project, Tables } from "./project";
 
@@ -18,6 +19,7 @@ const PARENTS: Readonly<Record<string, (tables: Tables) => string>> = {
 
 /** The ordinary config that keeps a project's copies in one store: a source for each blueprint, with one versioned place. */
 export function projectConfig(project: Project, items: Database, store: Database): Config {
+  const name = storedName(project.name);
   const sources = project.tables.map((tables): [string, SourceConfig] => {
     const parent = PARENTS[store.kind]?.(tables) ?? `/${tables.name}`;
     const columns = historyOf(project.versions, tables.name).at(-1)?.columns ?? [];
@@ -25,14 +27,14 @@ export function projectConfig(project: Project, items: Database, store: Database
       database: SOURCE,
       path: `${tables.name}/{{id}}`,
       blueprint: declarationsOf(columns) as Blueprint,
-      places: { copy: { path: `${project.name}v{{$version}}${parent}/{{id}}`, options: { database: TARGET } } },
+      places: { copy: { path: `${name}v{{$version}}${parent}/{{id}}`, options: { database: TARGET } } },
     };
     return [tables.name, source];
   });
   return {
     databases: { [SOURCE]: items, [TARGET]: store },
     // With an index of its own, a project's sync neither sees nor clears the copies of another.
-    index: `_api_${project.name}`,
+    index: `_api_${name}`,
     versions: project.versions,
     sources: Object.fromEntries(sources),
   };

@@ -3,6 +3,7 @@ import type { Checkpoint } from "../../maintenance/reports";
 import type { ValueMap } from "../../values/value";
 import type { Versions } from "../../versions/versions";
 import { ApiError } from "../api-error";
+import { storedName } from "../names";
 import type { Home } from "./home";
 
 /** A blueprint's name, and those of its PostgreSQL table and its search index. */
@@ -38,12 +39,12 @@ export type StoredItem = ValueMap & { readonly project_version: number };
 const PAGE = 50;
 
 export function projectPath(name: string): string {
-  return `projects/${name}`;
+  return `projects/${storedName(name)}`;
 }
 
 /** @param rest `blueprint` or `blueprint/id` */
 export function itemsPath(project: string, rest: string): string {
-  return `items/${project}/${rest}`;
+  return `items/${storedName(project)}/${rest}`;
 }
 
 /** 0 before the first tag. */
