@@ -207,6 +207,46 @@ describe("the HTTP API's stores", () => {
     assert.deepEqual([await home.level.keys().all(), await a.level.keys().all()], [[], []]);
   });
 
+  for (const blueprint of ["article", "other"]) {
+    it(`get nothing of a write that lands in a new project of the same name, which has "${blueprint}"`, async () => {
+      const home = memoryStore();
+      const [old, api] = [await start({ home }), await start({ home })];
+      await old.tag({ title: "string" });
+      await old.tag({ title: "text" });
+      const held = gate();
+      home.before = (method, [path]) => method === "replaceIf" && path.endsWith(uuid(1)) && held.pass();
+      const late = old.send("PUT", `/blog/article/${uuid(1)}`, { project_version: 2, title: "Old" });
+      await held.reached;
+      await api.ok("DELETE", "/blog/_project");
+      await api.tag({ n: "integer" }, `/blog/${blueprint}`);
+      held.open();
+      assert.deepEqual((await late).body.pending, []);
+
+      assert.equal((await api.send("GET", `/blog/article/${uuid(1)}`)).status, 404);
+      await api.tag({ n: "integer", title: "text" });
+      assert.deepEqual(await home.records("blog"), {});
+      await api.put(1, { project_version: 2, n: 1 });
+      assert.deepEqual(await home.copy(1, 2), { n: 1, title: null });
+    });
+  }
+
+  it("keep a new project's item from a write that was meant for the removed one", async () => {
+    const home = memoryStore();
+    const [old, api] = [await start({ home }), await start({ home })];
+    await old.tag({ title: "string" });
+    const held = gate();
+    home.before = (method, [path]) => method === "replaceIf" && path.endsWith(uuid(1)) && held.pass();
+    const late = old.send("PUT", `/blog/article/${uuid(1)}`, { project_version: 1, title: "Old" });
+    await held.reached;
+    home.up();
+    await api.ok("DELETE", "/blog/_project");
+    await api.tag({ n: "integer" });
+    await api.put(1, { project_version: 1, n: 1 });
+    held.open();
+    assert.equal((await late).body.code, "no-project");
+    assert.deepEqual(await api.get(1, 1), { n: 1 });
+  });
+
   it("tell the writer of a value that they cannot hold", async () => {
     const fit = (value) => {
       if (value.title === "Odd") throw new UnfitError("it is odd", ["title"]);

@@ -4,7 +4,16 @@ import type { Database } from "../../stores/database";
 import type { Home } from "./home";
 import { type Fault, Lane } from "./lane";
 import type { Note, Notes } from "./notes";
-import { editionOf, itemsPath, newestOf, type Project, projectPath, readProject } from "./project";
+import {
+  editionOf,
+  itemsPath,
+  newestOf,
+  ownItem,
+  type Project,
+  projectPath,
+  readProject,
+  type StoredItem,
+} from "./project";
 import { Replica } from "./replica";
 
 const CHECKPOINT_MS = 5000;
@@ -75,7 +84,7 @@ export class Follower {
   private async copy(project: Project | undefined, notes: Note[]): Promise<PromiseSettledResult<void>[]> {
     if (!project || project.cleared) {
       // These writes raced with the project's removal.
-      await this.context.home.remove(notes.map(({ item }) => itemsPath(this.name, item)));
+      await Promise.all(notes.map(({ item }) => this.removeLeftover(item)));
       return [];
     }
     const replica = this.replicaOf(project);
@@ -86,6 +95,15 @@ export class Follower {
     }
     const runs = new Map([...new Set(notes.map(({ item }) => item))].map((item) => [item, replica.reconcile(item)]));
     return Promise.allSettled(notes.map(({ item }) => runs.get(item) as Promise<void>));
+  }
+
+  /** A new project may have taken the name since the notes were read, and have an item with the same id. */
+  private async removeLeftover(item: string): Promise<void> {
+    const { home } = this.context;
+    await home.update<StoredItem>(itemsPath(this.name, item), async (found) => {
+      const project = found && (await readProject(home, this.name));
+      return project?.cleared ? undefined : ownItem(project, found);
+    });
   }
 
   private async reshape(): Promise<void> {

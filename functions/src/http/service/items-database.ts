@@ -3,7 +3,7 @@ import type { Database } from "../../stores/database";
 import { levelDialect } from "../../stores/leveldb/dialect";
 import type { Snapshot, Store } from "../../stores/store";
 import type { Home } from "./home";
-import { itemsPath, newestOf, type Project, type StoredItem } from "./project";
+import { itemsPath, newestOf, ownItem, type Project, type StoredItem } from "./project";
 
 /**
  * A project's items as the engine's source: records at `blueprint/id`, which it only reads. A project that is being
@@ -22,12 +22,13 @@ export function itemsDatabase(home: Home, project: Project): Database {
     async read(paths) {
       if (project.cleared) return paths.map(() => undefined);
       const items = await home.read<StoredItem>(paths.map((path) => itemsPath(project.name, path)));
-      return items.map((item) => item && snapshotOf(item));
+      return items.map((item) => item && ownItem(project, item) && snapshotOf(item));
     },
     async scan([blueprint], after, limit) {
       if (project.cleared) return { items: [] };
       const { items, next } = await home.list<StoredItem>(itemsPath(project.name, blueprint as string), after, limit);
-      return { items: items.map(([id, item]) => ({ path: `${blueprint}/${id}`, snapshot: snapshotOf(item) })), next };
+      const own = items.filter(([, item]) => ownItem(project, item));
+      return { items: own.map(([id, item]) => ({ path: `${blueprint}/${id}`, snapshot: snapshotOf(item) })), next };
     },
     readLedgers: (records) => Promise.resolve(records.map((record) => ({ record, entries: new Map() }))),
     readRows: () => Promise.resolve([]),

@@ -5,7 +5,7 @@ import { ApiError, type Detail } from "../api-error";
 import { findUnstorable } from "../request/find-unstorable";
 import type { Followers } from "./followers";
 import type { Home } from "./home";
-import { itemsPath, live, newestOf, type Project, readProject, type StoredItem } from "./project";
+import { itemsPath, live, newestOf, ownItem, type Project, readProject, type StoredItem } from "./project";
 
 export interface ItemRef {
   readonly project: string;
@@ -22,8 +22,9 @@ export class Items {
 
   async get(ref: ItemRef, asked: number | undefined): Promise<object> {
     // In this order, the project has the version that the item was written in.
-    const [stored] = await this.home.read<StoredItem>([pathOf(ref)]);
-    const kind = kindOf(await this.projectOf(ref), ref);
+    const [found] = await this.home.read<StoredItem>([pathOf(ref)]);
+    const project = await this.projectOf(ref);
+    const [kind, stored] = [kindOf(project, ref), ownItem(project, found)];
     const shape = shapesOf(kind).findLast(({ version }) => version === (asked ?? version));
     if (!shape) throw new ApiError(404, "no-version", `The version must be ${versionsOf(kind)}.`);
     if (!stored) throw new ApiError(404, "no-item", `There is no ${ref.blueprint} with the id ${ref.id}.`);
@@ -51,14 +52,14 @@ export class Items {
     let ignored: readonly string[] = [];
     const stored = await this.write(project, ref, async (previous) => {
       // What a newer version wrote can be kept only by one who knows that version.
-      if (previous && previous.project_version > newestOf(project)) project = await this.projectOf(ref);
+      if (previous && previous.project_version > newestOf(project)) project = await this.again(project);
       const { stored, issues, unknown } = mergeItem(kindOf(project, ref), version, input, previous);
       if (!stored || errors.length > 0) {
         const others = issues.filter(({ field }) => !unstorable.some((detail) => detail.field === field));
         throw ApiError.invalid("invalid-item", "The item", [...errors, ...others]);
       }
       ignored = unknown;
-      return stored as StoredItem;
+      return { ...stored, project_version: version, _project: project.token };
     });
 
     const kind = kindOf(project, ref);
@@ -84,9 +85,22 @@ export class Items {
   ): Promise<StoredItem | undefined> {
     // During a deploy, another instance may have a store that this one lacks.
     const stores = [...new Set([...this.followers.names, ...Object.keys(project.filled)])];
+    const changeOwn = async (found: StoredItem | undefined): Promise<StoredItem | undefined> => {
+      const previous = ownItem(project, found);
+      // Either the item or this request belongs to a project that is gone.
+      if (found && !previous) await this.again(project);
+      return change(previous);
+    };
     return this.followers.notes.around(project.name, stores, nameOf(ref), (rows) =>
-      this.home.update<StoredItem>(pathOf(ref), change, rows),
+      this.home.update<StoredItem>(pathOf(ref), changeOwn, rows),
     );
+  }
+
+  /** The same project as it is now. */
+  private async again({ name, token }: Project): Promise<Project> {
+    const project = live(name, await readProject(this.home, name));
+    if (project.token === token) return project;
+    throw new ApiError(404, "no-project", `The project "${name}" was removed during this request.`);
   }
 
   private async projectOf({ project: name, blueprint }: ItemRef): Promise<Project> {

@@ -34,7 +34,8 @@ export interface Project {
   readonly cleared?: readonly string[];
 }
 
-export type StoredItem = ValueMap & { readonly project_version: number };
+/** `_project` is the token of the project that it was written for. */
+export type StoredItem = ValueMap & { readonly project_version: number; readonly _project: string };
 
 const PAGE = 50;
 
@@ -45,6 +46,11 @@ export function projectPath(name: string): string {
 /** @param rest `blueprint` or `blueprint/id` */
 export function itemsPath(project: string, rest: string): string {
   return `items/${storedName(project)}/${rest}`;
+}
+
+/** A slow write may land after its project was removed and another took the name. To that one, there is no such item. */
+export function ownItem(project: Project | undefined, item: StoredItem | undefined): StoredItem | undefined {
+  return item?._project === project?.token ? item : undefined;
 }
 
 /** 0 before the first tag. */
