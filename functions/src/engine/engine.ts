@@ -91,7 +91,7 @@ export class Engine {
     if (places.length === 0) return;
     const edit = editOf(this.context, host, change);
     if (change && !change.after) return; // No field is left to be wrong.
-    const fields = await hostFields(this.context, host, places, edit);
+    const fields = await hostFields(this.context, host, places, change);
     // With no edit the fields come from the index, and may be fewer than an earlier try has left marks for.
     if ((edit && fields.length === 0) || (await publishHost(this.context, host, fields))) return;
     await this.context.ports.enqueue({ kind: "host", host: recordId(host) });

@@ -20,18 +20,25 @@ export function editOf({ catalog }: Context, host: RecordRef, change: RecordEven
   return change && !catalog.present(host, change.before) === !catalog.present(host, change.after) ? change : undefined;
 }
 
-/** The fields of a host that an edit may have left wrong; with no edit, all of them. */
+/** The fields of a host that a change may have left wrong; with no change, all of them. */
 export async function hostFields(
   context: Context,
   host: RecordRef,
   places: readonly FieldPlace[],
-  edit?: RecordEvent["change"],
+  change?: RecordEvent["change"],
 ): Promise<Publishable[]> {
-  const claimed = !edit && places.some(({ field }) => !isConstant(field)) ? await claimedFields(context, host) : [];
+  const edit = editOf(context, host, change);
+  const varies = !edit && places.some(({ field }) => !isConstant(field));
+  const [claimed, stored] = await Promise.all([
+    varies ? claimedFields(context, host) : [],
+    varies && !change ? context.connection(host.database).read(host.path) : change?.after,
+  ]);
+  // A host that counts as absent loses all that it holds, claimed or not.
+  const remains = context.catalog.present(host, stored) ? undefined : stored?.value;
   return places.flatMap((place) => {
     const constant = isConstant(place.field);
     const [before, after] = [edit?.before?.value, edit?.after?.value];
-    let fields = claimed.filter((field) => matches(place.field, field));
+    let fields = [...claimed.filter((field) => matches(place.field, field)), ...fieldsMatching(remains, place.field)];
     if (constant) fields = [place.field.map((segment) => literal(segment) as string)];
     else if (edit) fields = [...fieldsMatching(before, place.field), ...fieldsMatching(after, place.field)];
     return (

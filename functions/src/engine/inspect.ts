@@ -34,7 +34,7 @@ export interface Inspection extends Omit<Gathered, "value"> {
 }
 
 export interface InspectOptions {
-  /** A target that no record gives to is then none of our business, whatever it holds. */
+  /** A target that no record gives to is then none of our business, unless its host counts as absent. */
   readonly claimedOnly?: boolean;
   /** Stands in for the store's shelves, to ask what would be published after changes that have not been made. */
   readonly shelves?: Shelves;
@@ -62,9 +62,10 @@ export async function inspect(
     : printOfStored(dialect, target, getAt(stored?.value, target.field ?? []));
   const leave = { ...litter, place, wanted: undefined, actual, differs: false };
   // A target that no place of this config covers is cleared once the last record has taken its part back.
-  if (value === undefined ? claimedOnly : !place) return leave;
-
+  if (value !== undefined && !place) return leave;
   const host = target.field && catalog.present({ database, path: target.path }, stored);
+  if (value === undefined && claimedOnly && (host || !target.field)) return leave;
+
   const shown = target.field && !host ? undefined : value === undefined ? emptyValue(place) : value;
   try {
     if (host && !isContainer(host.value) && value !== undefined) {
