@@ -1,4 +1,4 @@
-import type { Amounts, Cell } from "./store";
+import type { Amounts, Cell, Operation } from "./store";
 
 /** A cell in its one spelling: no zero amounts, and no `amounts` if none is left. */
 export function cellOf(text: string, ...addends: (Amounts | undefined)[]): Cell {
@@ -9,6 +9,23 @@ export function cellOf(text: string, ...addends: (Amounts | undefined)[]): Cell 
   }
   const left = [...sums].filter(([, sum]) => sum !== 0);
   return left.length > 0 ? { text, amounts: Object.fromEntries(left) } : { text };
+}
+
+/** A ledger's entries after a change, and the keys that the change names. */
+export function applyToEntries(
+  before: ReadonlyMap<string, Cell> | undefined,
+  operations: readonly Operation[],
+): { entries: Map<string, Cell>; touched: Set<string> } {
+  const entries = new Map(before);
+  const touched = new Set<string>();
+  for (const operation of operations) {
+    if (operation.type !== "entry") continue;
+    const { key, cell } = operation;
+    touched.add(key);
+    if (cell) entries.set(key, cellOf(cell.text, entries.get(key)?.amounts, cell.amounts));
+    else entries.delete(key);
+  }
+  return { entries, touched };
 }
 
 export function sameCell(a: Cell | undefined, b: Cell | undefined): boolean {

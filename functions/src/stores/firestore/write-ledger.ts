@@ -1,6 +1,6 @@
 import { RefusedError } from "../../errors";
 import type { Cell, Change } from "../store";
-import { cellOf } from "../cells";
+import { applyToEntries } from "../cells";
 import type { Write } from "./document-client";
 import { idOf, type Layout } from "./layout";
 import { encodeEntry, encodeHead, encodePage, type LedgerState, type PageState } from "./ledger-format";
@@ -35,15 +35,7 @@ export function writeLedger(layout: Layout, { record, version, operations }: Cha
   const path = layout.head(record);
   const precondition = before?.updated ?? "absent";
 
-  const entries = new Map(before?.entries);
-  const touched = new Set<string>();
-  for (const operation of operations) {
-    if (operation.type !== "entry") continue;
-    const { key, cell } = operation;
-    touched.add(key);
-    if (cell) entries.set(key, cellOf(cell.text, entries.get(key)?.amounts, cell.amounts));
-    else entries.delete(key);
-  }
+  const { entries, touched } = applyToEntries(before?.entries, operations);
 
   const oldPages = before?.pages ?? [];
   const kept = oldPages.length === 0 || fitsHead(entries) ? [] : keepPages(oldPages, touched, entries, budget);

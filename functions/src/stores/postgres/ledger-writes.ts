@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { cellOf } from "../cells";
+import { applyToEntries } from "../cells";
 import type { Cell, Change, Ledger } from "../store";
 import { LEDGER_CHANGED } from "./faults";
 import type { Parameters } from "./parameters";
@@ -35,15 +35,7 @@ export function ledgerOf([, record, token, json]: TextRow): Ledger {
 
 export function ledgerWrite(id: string, { record, version, operations }: Change): LedgerWrite {
   const before = version as Version | undefined;
-  const entries = new Map(before?.entries);
-  const touched = new Set<string>();
-  for (const operation of operations) {
-    if (operation.type !== "entry") continue;
-    const { key, cell } = operation;
-    touched.add(key);
-    if (cell) entries.set(key, cellOf(cell.text, entries.get(key)?.amounts, cell.amounts));
-    else entries.delete(key);
-  }
+  const { entries, touched } = applyToEntries(before?.entries, operations);
   const after = entries.size > 0 ? { token: randomBytes(12).toString("base64url"), entries } : undefined;
   return { id, record, before, after, touched: [...touched] };
 }
