@@ -11,7 +11,7 @@ export const KINDS = ["realtime", "firestore"];
 export function site(kind, sources) {
   let now = 1.7e15;
   let tokens = 0;
-  const hooks = { call: (_call) => {}, sleep: (_ms) => {} };
+  const hooks: Record<"call" | "sleep", (detail) => unknown> = { call: () => {}, sleep: () => {} };
   const calls = { reads: 0, writes: 0 };
   const gate = async (call, run) => {
     await hooks.call(call);
