@@ -42,6 +42,24 @@ for (const database of [realtime, firestore]) {
       });
     }
 
+    it("leaves it to sync to clear a gathered path where new copies lie", async () => {
+      const path = "latest/{{by}}";
+      const inside = database === realtime ? "latest/{{by}}/{{id}}" : "latest/{{id}}";
+      const copy = database === realtime ? "latest/ann/ann" : "latest/ann";
+      const { world, settle } = await deployed(
+        { it: { path, operation: "count" } },
+        { it: { ...cards, path: inside } },
+      );
+      world.write((twin) => twin.set("posts/ann", { by: "ann", text: "new" }));
+      await settle();
+      world.write((twin) => twin.remove("posts/a"));
+      await settle();
+      assert.deepEqual(world.database().get(copy), { text: "new" });
+      await runSync(world.rules, world.bystander());
+      assert.deepEqual(world.database().get(copy), { text: "new" });
+      assert.deepEqual(await world.inspect().readRows("at:latest/ann", { limit: 10 }), []);
+    });
+
     it("keeps no total where a count has become a set", async () => {
       const path = "latest/{{by}}";
       const { world } = await deployed({ it: { path, operation: "count" } }, { it: { path, properties: ["text"] } });

@@ -77,6 +77,20 @@ export class Catalog {
     );
   }
 
+  /** Whether an earlier config gathered at this target, and clearing it could take copies of this config with it. */
+  isBuiltOver(database: string, target: Target): boolean {
+    if (this.gathererOf(database, target)) return false;
+    const keys = target.path.split("/");
+    const names = [...keys, ...(target.field ?? [])];
+    const { nested } = this.dialect(database);
+    return this.rules.places.some((place) => {
+      const path: Template = place.operation === "push" ? [...place.path, [{}]] : place.path;
+      if (place.database !== database || (!nested && path.length !== keys.length)) return false;
+      const footprint = [...path, ...(place.field ?? [])];
+      return matches(footprint.slice(0, names.length), names.slice(0, footprint.length));
+    });
+  }
+
   /**
    * The snapshot, unless the record holds nothing but fields that places write. In a tree, such a record is what a
    * write leaves when it races with the deletion of its host, so it counts as absent.

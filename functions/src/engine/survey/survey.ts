@@ -79,8 +79,12 @@ export async function survey(
     (clearUnknown || here.some(({ id }) => id === place)) && (only?.(place) ?? true);
   // A place that failed, or was left out, may need reverse entries that this round did not come to.
   const linksKnown = !current || (!only && failures.length === 0);
-  const owns = (entry: DerivedEntry): boolean =>
-    entry.kind === "link" ? linksKnown && (clearUnknown || subject.looksUp(entry.lookup)) : minds(entry.place);
+  const owns = (entry: DerivedEntry): boolean => {
+    if (entry.kind === "link") return linksKnown && (clearUnknown || subject.looksUp(entry.lookup));
+    if (clearUnknown || entry.kind === "copy" || entry.kind === "payload") return minds(entry.place);
+    // Only `sync` may clear such a target: it goes on to write again what that takes away.
+    return minds(entry.place) && !context.catalog.isBuiltOver(database, entry.target);
+  };
   const known = [...entries, ...[...wanted].map(([key, { entry }]) => [key, entry] as const)];
   let actual: Survey["actual"];
   if (audit && connection.store.writeOnly) actual = recordedPrints(entries);
