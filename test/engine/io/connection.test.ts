@@ -29,6 +29,16 @@ function setUp() {
 }
 
 describe("Connection", () => {
+  it("sends two changes for each record in two requests, and gives each its own outcome", async () => {
+    const { calls, keys, change, commit } = setUp();
+    const outcomes = await commit(keys.flatMap((key) => [change(key, 1), change(key, 2)]));
+    assert.deepEqual(
+      outcomes,
+      keys.flatMap(() => ["ok", "conflict"]),
+    );
+    assert.deepEqual(calls, ["write", "write", "read"]);
+  });
+
   it("makes one call of a turn's commits, and one of its reads", async () => {
     const { calls, connection, keys, change, commit } = setUp();
     await commit(keys.map((key, n) => change(key, n)));

@@ -10,9 +10,12 @@ const KEYS_PER_READ = 250;
 export class Connection {
   private readonly reads = reader((paths) => this.store.read(paths));
   private readonly ledgers = reader((records) => this.store.readLedgers(records));
-  private readonly commits = new Batcher<Change, unknown>((changes) =>
-    pack(changes, this.store.limits).flatMap((request) => this.send(request)),
-  );
+  private readonly commits = new Batcher<Change, unknown>((changes) => {
+    const ordered = repeatsLast(changes);
+    const results = pack(ordered, this.store.limits).flatMap((request) => this.send(request));
+    const byChange = new Map(ordered.map((change, at) => [change, results[at] as Promise<unknown>]));
+    return changes.map((change) => byChange.get(change) as Promise<unknown>);
+  });
 
   constructor(
     readonly database: string,
@@ -60,6 +63,18 @@ export class Connection {
     const resent = fresh.length > 0 ? this.send(fresh) : [];
     return changes.map((change) => resent[fresh.indexOf(change)] ?? Promise.reject(error));
   }
+}
+
+/** Two tasks for the same records take turns, record by record. In that order each request would hold one or two. */
+function repeatsLast(changes: readonly Change[]): Change[] {
+  const seen = new Map<string, number>();
+  const layers: Change[][] = [];
+  for (const change of changes) {
+    const layer = seen.get(change.record) ?? 0;
+    seen.set(change.record, layer + 1);
+    (layers[layer] ??= []).push(change);
+  }
+  return layers.flat();
 }
 
 function reader<Result>(read: (keys: string[]) => Promise<Result[]>): Batcher<string, Result> {
