@@ -77,9 +77,12 @@ export class Catalog {
     );
   }
 
-  /** Whether an earlier config gathered at this target, and clearing it could take copies of this config with it. */
-  isBuiltOver(database: string, target: Target): boolean {
-    if (this.gathererOf(database, target)) return false;
+  /**
+   * Whether an earlier config gathered at this target, and clearing it could take copies of this config with it.
+   * Only `sync` may do that, since it goes on to write them again.
+   */
+  isBuiltOver(database: string, target: Target | undefined): boolean {
+    if (!target || this.gathererOf(database, target)) return false;
     const keys = target.path.split("/");
     const names = [...keys, ...(target.field ?? [])];
     const { nested } = this.dialect(database);

@@ -11,6 +11,7 @@ import { backOff, type ReconcileOptions, ROUNDS } from "./reconciliation";
 import { hostLedgerId, type RecordRef } from "./record-id";
 import { differIn } from "./relevance";
 import type { Step } from "./survey/diff";
+import type { Minds } from "./survey/survey";
 import { Writer } from "./writer";
 
 const ROWS_PER_READ = 50;
@@ -73,8 +74,9 @@ export async function publishHost(
   { clearUnknown, onWritten }: ReconcileOptions = {},
 ): Promise<boolean> {
   const connection = context.connection(host.database);
-  const minds = (place: string): boolean =>
-    clearUnknown === true || context.rules.places.some(({ id }) => id === place);
+  const minds: Minds = (place, gathered) =>
+    clearUnknown === true ||
+    (context.rules.places.some(({ id }) => id === place) && !context.catalog.isBuiltOver(host.database, gathered));
   const onRefused = ({ place = "" }: Step, error: RefusedError): Promise<void> =>
     context.reporter.problem({ record: host, place, error });
   for (let round = 0; round < ROUNDS / 2; round++) {

@@ -8,6 +8,7 @@ import type { Connection } from "./io/connection";
 import { halves, pack } from "./io/packing";
 import { clone, getAt } from "./project/fields";
 import type { Step } from "./survey/diff";
+import type { Minds } from "./survey/survey";
 import type { Wanted } from "./survey/wanted";
 
 /** A write to a copy. With no value, it is a removal. */
@@ -60,11 +61,11 @@ export class Writer {
   /** Takes on what earlier workers left unfinished for the places that `minds` accepts. */
   async adopt(
     entries: ReadonlyMap<string, Entry>,
-    minds: (place: string) => boolean,
+    minds: Minds,
     wanted: ReadonlyMap<string, Wanted> = new Map(),
   ): Promise<void> {
     for (const [key, entry] of entries) {
-      if (entry.kind === "mark" && minds(entry.place)) {
+      if (entry.kind === "mark" && minds(entry.place, entry.target)) {
         this.marks.set(key, entry);
         this.totalled.add(targetId(entry.target));
       }

@@ -1,4 +1,4 @@
-import type { Ledger, Snapshot } from "../../stores/store";
+import type { Ledger, Snapshot, Target } from "../../stores/store";
 import type { Context } from "../context";
 import { BIRTH_KEY, type DerivedEntry, entriesOf, type Entry, keyOf } from "../format/entries";
 import { timeOfPushId } from "../format/push-key";
@@ -21,6 +21,9 @@ export interface SurveyOptions {
   readonly only?: (place: string) => boolean;
 }
 
+/** Whether a place's entries and marks, or those for one gathered target, are this worker's business. */
+export type Minds = (place: string, gathered?: Target) => boolean;
+
 /** How a record stands in one store, and the steps that would put it right. */
 export interface Survey {
   readonly current: Snapshot | undefined;
@@ -36,8 +39,7 @@ export interface Survey {
   readonly problems: readonly Problem[];
   /** Records that a `cascade` lookup points to, and that do not exist. Only in the record's own database. */
   readonly dangling: readonly RecordRef[];
-  /** Whether a place's entries and marks are this worker's business. */
-  readonly minds: (place: string) => boolean;
+  readonly minds: Minds;
 }
 
 /** Reads a record, its lookups and its ledger in `database`, then projects and diffs. It writes nothing. */
@@ -75,15 +77,14 @@ export async function survey(
     error ? [{ record: subject.ref, place: place.id, error }] : [],
   );
 
-  const minds = (place: string): boolean =>
-    (clearUnknown || here.some(({ id }) => id === place)) && (only?.(place) ?? true);
+  const minds: Minds = (place, gathered) =>
+    (clearUnknown || (here.some(({ id }) => id === place) && !context.catalog.isBuiltOver(database, gathered))) &&
+    (only?.(place) ?? true);
   // A place that failed, or was left out, may need reverse entries that this round did not come to.
   const linksKnown = !current || (!only && failures.length === 0);
   const owns = (entry: DerivedEntry): boolean => {
     if (entry.kind === "link") return linksKnown && (clearUnknown || subject.looksUp(entry.lookup));
-    if (clearUnknown || entry.kind === "copy" || entry.kind === "payload") return minds(entry.place);
-    // Only `sync` may clear such a target: it goes on to write again what that takes away.
-    return minds(entry.place) && !context.catalog.isBuiltOver(database, entry.target);
+    return minds(entry.place, entry.kind === "claim" || entry.kind === "share" ? entry.target : undefined);
   };
   const known = [...entries, ...[...wanted].map(([key, { entry }]) => [key, entry] as const)];
   let actual: Survey["actual"];
@@ -106,7 +107,7 @@ async function readCopies(
   context: Context,
   database: string,
   entries: ReadonlyMap<string, Entry>,
-  minds: Survey["minds"],
+  minds: Minds,
 ): Promise<Map<string, string | undefined>> {
   const dialect = context.catalog.dialect(database);
   const prints = new Map<string, string | undefined>();
