@@ -84,6 +84,9 @@ function checkPlace(run: Case, place: Place, subject: Subject, found: ReturnType
   const outcomes = outcomesOf(plan, timeline, place, path, life).map((copies) =>
     copies.map((copy) => ({ ...copy, value: expectedValue(place, copy.value) })),
   );
+  // Two workers that each wrote for another state may both have found the record gone, with nothing to choose by.
+  const left = outcomes.flat().filter((copy) => prints.includes(print(copy)));
+  if (staysAsLeft(plan, timeline, place, life)) outcomes.push([...new Map(left.map((it) => [print(it), it])).values()]);
   const matching = outcomes
     .filter((copies) => copies.length === held.length || mayDrop)
     .filter(
