@@ -1,6 +1,7 @@
 // `npm run test:package`. It needs the npm registry and takes minutes, so `npm test` leaves it out.
 import assert from "node:assert/strict";
-import { exec as execCallback } from "node:child_process";
+import { exec as execCallback, spawn } from "node:child_process";
+import { once } from "node:events";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join, relative, resolve } from "node:path";
@@ -104,6 +105,23 @@ describe("the package", function () {
         ];
         fs.writeFileSync(join(app, "load.mjs"), script.join("\n"));
         assert.equal(await shell(app, "node load.mjs"), `${"function true\n".repeat(4)}[]\n`);
+      });
+
+      it("serves the HTTP API with nothing else installed", async () => {
+        const server = spawn(join(app, "node_modules/.bin/fireplaces"), ["serve", "--port", "0"], { cwd: app });
+        const closed = once(server, "close");
+        try {
+          const [line] = await Promise.race([once(server.stdout.setEncoding("utf8"), "data"), closed]);
+          const [, url] = /Listening on (\S+)\. /.exec(line) ?? assert.fail(`It printed or exited with ${line}`);
+          const saved = await fetch(`${url}/blog/article/_blueprint`, {
+            method: "PUT",
+            body: '{"columns":{"title":{"type":"string"}}}',
+          });
+          assert.ok(saved.ok, await saved.text());
+        } finally {
+          server.kill();
+          await closed;
+        }
       });
 
       /** Runs the functions of a project folder, and sees a post get its copy. */

@@ -24,8 +24,9 @@ export function describeProblem(
   summary?: string,
 ): { code: string; message: string; field: string | undefined } {
   if ("issues" in problem) {
+    // A blueprint has an issue for each column at most. A schema may have one for each element of an array.
     const failing = problem.issues
-      .slice(0, 10)
+      .slice(0, problem.quotable ? undefined : 10)
       .map(({ field, code, message }) => `${field || "the record"} (${problem.quotable ? message : code})`);
     const message = `The record fails the check of ${problem.source}, so it has no copies: ${failing.join(", ")}.`;
     return { code: "invalid-record", message, field: problem.issues[0]?.field };
