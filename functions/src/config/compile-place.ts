@@ -6,14 +6,14 @@ import { compileValue } from "./compile-value";
 import { checkContradictions } from "./contradictions";
 import type { Databases } from "./databases";
 import type { PlaceDraft, SourceContext } from "./drafts";
-import { checkVariableName, formatTemplate, parseTemplate, slotsOf, type Variable } from "./parse-template";
+import { checkVariableName, formatTemplate, parseTemplate, type Variable } from "./parse-template";
 import { accepts, readShape, type Settings } from "./read-shape";
 import { usageOf } from "./reading";
 import type { Expression, PlaceRule, Slot } from "./rules";
 import { ABSENT, type Definition, Scope, UNRESOLVED } from "./scope";
 import { IGNORE, NAME, NAME_OR_FUNCTION, PLACE, PLACE_OPTIONS } from "./shapes";
 import type { Site } from "./site";
-import type { Template } from "./template";
+import { slotsOf, type Template } from "./template";
 import { seriesOf, withVersion } from "./with-version";
 
 type Place = Settings<typeof PLACE>;

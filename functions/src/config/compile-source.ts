@@ -4,7 +4,7 @@ import type { Databases, NamedDatabase } from "./databases";
 import type { LookupDraft, SourceContext, SourceDraft } from "./drafts";
 import { expandPlace } from "./expand-place";
 import { readFunctionOptions } from "./function-options";
-import { checkVariableName, parseName, parseTemplate, slotsOf, type Variable } from "./parse-template";
+import { checkVariableName, parseName, parseTemplate, type Variable } from "./parse-template";
 import { isObject, readShape } from "./read-shape";
 import { outermost, usageOf } from "./reading";
 import { recordModel } from "./record-model";
@@ -13,7 +13,7 @@ import { Scope } from "./scope";
 import { LOOKUP, SOURCE } from "./shapes";
 import type { Site } from "./site";
 import { sourceVersions } from "./source-versions";
-import type { Template } from "./template";
+import { slotsOf, type Template } from "./template";
 import { versionedModel } from "./versioned-model";
 
 /** `tagged` is undefined if a mistake hides the versions. */

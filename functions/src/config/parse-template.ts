@@ -41,12 +41,6 @@ export function formatTemplate(template: Template<Variable>, separator: "/" | ".
   return template.map((segment) => segment.map(format).join("")).join(separator);
 }
 
-export function slotsOf<Slot>(template: Template<Slot>): Slot[] {
-  const slots: Slot[] = [];
-  for (const segment of template) for (const part of segment) if (typeof part !== "string") slots.push(part);
-  return slots;
-}
-
 /** Splits a dotted name. */
 export function parseName(text: string, site: Site): string[] | undefined {
   const names = text.split(".");

@@ -1,7 +1,7 @@
 import type { LookupDraft } from "./drafts";
-import { slotsOf } from "./parse-template";
 import type { Expression, Fields, LookupRule, Reading } from "./rules";
 import type { Scope } from "./scope";
+import { slotsOf } from "./template";
 
 /** All that some expressions depend on. */
 export interface Usage {

@@ -2,11 +2,11 @@ import { KEPT_KEY } from "../versions/versions";
 import type { NamedDatabase } from "./databases";
 import type { LookupDraft, SourceContext } from "./drafts";
 import { suggest } from "./nearest";
-import { parseName, slotsOf, type Variable } from "./parse-template";
+import { parseName, type Variable } from "./parse-template";
 import type { Expression, Slot, UserFunction } from "./rules";
 import type { Site } from "./site";
 import { nameIn } from "./source-versions";
-import { literal, type Template } from "./template";
+import { literal, slotsOf, type Template } from "./template";
 
 /** Stands in for a name that was reported, so that the checks can go on. */
 export const UNRESOLVED: Expression = { from: "constant", value: undefined };

@@ -10,6 +10,12 @@ export function literal(segment: Segment): string | null {
   return segment.length === 1 && typeof segment[0] === "string" ? segment[0] : null;
 }
 
+export function slotsOf<Slot>(template: Template<Slot>): Slot[] {
+  const slots: Slot[] = [];
+  for (const segment of template) for (const part of segment) if (typeof part !== "string") slots.push(part);
+  return slots;
+}
+
 export function isConstant(template: Template): boolean {
   return template.every((segment) => literal(segment) !== null);
 }

@@ -1,5 +1,5 @@
-import type { Expression, FieldPlace, PlaceRule, Rules, Slot, SourceRule } from "../config/rules";
-import { matches, type Template } from "../config/template";
+import type { Expression, FieldPlace, PlaceRule, Rules, SourceRule } from "../config/rules";
+import { matches, slotsOf, type Template } from "../config/template";
 import { FireplacesError } from "../errors";
 import type { Dialect } from "../stores/database";
 import type { Snapshot, Target } from "../stores/store";
@@ -127,10 +127,4 @@ function deriveTraits(place: PlaceRule, source: SourceRule): Traits {
 /** Whether an expression's value is settled by the record's path. */
 export function isFixed(expression: Expression): boolean {
   return expression.from === "wildcard" || expression.from === "constant";
-}
-
-export function slotsOf(template: Template<Slot>): Slot[] {
-  const slots: Slot[] = [];
-  for (const segment of template) for (const part of segment) if (typeof part !== "string") slots.push(part);
-  return slots;
 }

@@ -1,6 +1,5 @@
 import type { PlaceRule, Rules, SourceRule } from "../config/rules";
-import { literal, matches } from "../config/template";
-import { slotsOf } from "../engine/catalog";
+import { literal, matches, slotsOf } from "../config/template";
 import type { Context } from "../engine/context";
 import { entriesOf, type Entry, targetId } from "../engine/format/entries";
 import { hostFields } from "../engine/host";

@@ -1,6 +1,7 @@
 import { ConflictError, FireplacesError, UnfitError } from "../errors";
 import { cellOf, sameCell } from "../stores/cells";
 import type { Dialect, StoreContext } from "../stores/database";
+import { fitsPattern } from "../stores/fits-pattern";
 import type { Cell, Change, Ledger, Page, Snapshot, Store } from "../stores/store";
 import { withField } from "../stores/with-field";
 import { deserialize, serialize } from "../values/serialize";
@@ -92,7 +93,7 @@ export class FlatTwin implements Twin {
         }),
       scan: (pattern, after, limit) =>
         read(() => {
-          const paths = [...this.records.keys()].filter((path) => fits(pattern, path));
+          const paths = [...this.records.keys()].filter((path) => fitsPattern(pattern, path));
           return pageOf(paths, after, limit, (path) => ({ path, snapshot: this.snapshotAt(path) as Snapshot }));
         }),
       scanLedgers: (after, limit) => read(() => pageOf([...ledgers.keys()], after, limit, ledgerOf)),
@@ -129,7 +130,7 @@ export class FlatTwin implements Twin {
       if (text === undefined) this.records.delete(path);
       else this.records.set(path, { text, created: old?.created ?? this.options.now() });
       for (const [pattern, listener] of this.watchers)
-        if (fits(pattern, path)) listener(path, before, this.snapshotAt(path));
+        if (fitsPattern(pattern, path)) listener(path, before, this.snapshotAt(path));
     }
   }
 
@@ -142,11 +143,6 @@ export class FlatTwin implements Twin {
     const created = this.dialect.keepsCreationTime ? held?.created : undefined;
     return held && { value: deserialize(held.text), created, version: held };
   }
-}
-
-function fits(pattern: Pattern, path: string): boolean {
-  const keys = path.split("/");
-  return keys.length === pattern.length && keys.every((key, at) => key === (pattern[at] ?? key));
 }
 
 function swap(all: Cells, name: string, key: string, expected: Cell | undefined, next: Cell | undefined): boolean {

@@ -1,6 +1,6 @@
 import type { PlaceRule, Rules, SourceRule } from "../../config/rules";
-import { isConstant } from "../../config/template";
-import { isFixed, slotsOf } from "../../engine/catalog";
+import { isConstant, slotsOf } from "../../config/template";
+import { isFixed } from "../../engine/catalog";
 import { MAX_TRIGGERS } from "../../stores/realtime/limits";
 import type { PlannedTrigger } from "../../triggers/plan-triggers";
 import type { Selected } from "../selection";

@@ -1,7 +1,8 @@
 import type { LookupRule } from "../../config/rules";
+import { slotsOf } from "../../config/template";
 import { UnfitError } from "../../errors";
 import { digest } from "../../values/serialize";
-import { type Catalog, slotsOf } from "../catalog";
+import { type Catalog } from "../catalog";
 import type { RecordRef } from "../record-id";
 import { pick, print } from "./fields";
 import { render, variableText } from "./render";

@@ -1,9 +1,10 @@
 import { hasType } from "../../config/has-type";
 import type { Expression, PlaceRule } from "../../config/rules";
+import { slotsOf } from "../../config/template";
 import { PlaceError, UnfitError } from "../../errors";
 import { toValue } from "../../values/to-value";
 import { isMap, setKey, type Value } from "../../values/value";
-import { type Catalog, isFixed, slotsOf } from "../catalog";
+import { type Catalog, isFixed } from "../catalog";
 import { type LookupReader, withLookups } from "./lookups";
 import { variableText } from "./render";
 import { call, evaluate, type Scope } from "./scope";

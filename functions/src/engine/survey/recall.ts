@@ -1,6 +1,7 @@
 import type { PlaceRule } from "../../config/rules";
+import { slotsOf } from "../../config/template";
 import type { Snapshot } from "../../stores/store";
-import { isFixed, slotsOf } from "../catalog";
+import { isFixed } from "../catalog";
 import { type Entry, keyOf, type PayloadEntry } from "../format/entries";
 import type { Output } from "../project/project";
 import type { History } from "./history";

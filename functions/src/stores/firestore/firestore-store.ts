@@ -1,6 +1,7 @@
 import { ConflictError } from "../../errors";
 import type { Value } from "../../values/value";
 import type { StoreContext } from "../database";
+import { fitsPattern } from "../fits-pattern";
 import type { Cell, Change, Ledger, Operation, Page, Row, Snapshot, Store, StoredRecord } from "../store";
 import { sameCell } from "../cells";
 import type { Document, DocumentClient } from "./document-client";
@@ -8,7 +9,7 @@ import { Layout } from "./layout";
 import { decodeHead } from "./ledger-format";
 import { mergeWrites } from "./merge-writes";
 import { pathProblem } from "./names";
-import { matches, type Pattern, scopeOf } from "./pattern";
+import { type Pattern, scopeOf } from "./pattern";
 import { readLedger } from "./read-ledger";
 import { rowOf } from "./rows";
 import { writeLedger } from "./write-ledger";
@@ -128,7 +129,7 @@ export class FirestoreStore implements Store {
       return { items: snapshot ? [{ path, snapshot }] : [] };
     }
     const page = await this.client.query({ ...scopeOf(pattern), after, limit });
-    const found = page.items.filter(({ path }) => matches(pattern, path) && !this.layout.holds(path));
+    const found = page.items.filter(({ path }) => fitsPattern(pattern, path) && !this.layout.holds(path));
     return { ...page, items: found.map((document) => ({ path: document.path, snapshot: this.snapshotOf(document) })) };
   }
 

@@ -2,12 +2,13 @@ import { FireplacesError, RefusedError } from "../../errors";
 import { toValue } from "../../values/to-value";
 import { isMap, setKey, type ValueMap } from "../../values/value";
 import type { StoreContext } from "../database";
+import { fitsPattern } from "../fits-pattern";
 import type { Snapshot, Store } from "../store";
 import type { Document, DocumentClient, FieldWrite } from "./document-client";
 import { FirestoreStore } from "./firestore-store";
 import { MemoryDocuments } from "./memory-documents";
 import { idProblem } from "./names";
-import { matches, type Pattern } from "./pattern";
+import { type Pattern } from "./pattern";
 import { present } from "./present";
 import { sdk } from "./sdk";
 import { isWithin } from "../with-field";
@@ -30,7 +31,7 @@ export class MemoryFirestore {
   constructor({ gate = runAtOnce, now = counter() }: MemoryFirestoreOptions = {}) {
     const documents = new MemoryDocuments(now, (path, before, after) => {
       for (const { pattern, listener } of this.watchers) {
-        if (matches(pattern, path)) listener(path, snapshotOf(before), snapshotOf(after));
+        if (fitsPattern(pattern, path)) listener(path, snapshotOf(before), snapshotOf(after));
       }
     });
     this.documents = documents;

@@ -3,11 +3,6 @@ import type { Query } from "./document-client";
 /** The segments of a document's path, where null stands for any one id. */
 export type Pattern = readonly (string | null)[];
 
-export function matches(pattern: Pattern, path: string): boolean {
-  const ids = path.split("/");
-  return ids.length === pattern.length && pattern.every((id, at) => id === null || id === ids[at]);
-}
-
 /** The narrowest query that finds all of the matches of a pattern with a wildcard. It may find other documents too. */
 export function scopeOf(pattern: Pattern): Pick<Query, "under" | "group"> {
   const wildcard = pattern.indexOf(null);

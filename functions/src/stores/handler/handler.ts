@@ -1,8 +1,8 @@
 import { FireplacesError } from "../../errors";
 import { encodeKey } from "../../keys";
 import { toJson } from "../../values/to-json";
-import { isMap } from "../../values/value";
 import type { IndexBinding } from "../borrowed-index";
+import { countOption } from "../count-option";
 import type { Database, Dialect } from "../database";
 import { identityOf } from "../identity-of";
 import { HandlerStore } from "./handler-store";
@@ -33,7 +33,7 @@ export function handler(handlers: Handlers, options: HandlerOptions = {}): Datab
     if (given === "function" || (name === "push" && given === "undefined")) continue;
     throw invalid(`"${name}" must be a function, as in handler({ set(path, value) {}, delete(path) {} }).`);
   }
-  const concurrency = concurrencyOf(options);
+  const concurrency = countOption(options, "concurrency", 10, invalid);
   const boundTo = (binding: IndexBinding): Database => ({
     kind: "handler",
     identity: identityOf(handlers),
@@ -47,15 +47,6 @@ export function handler(handlers: Handlers, options: HandlerOptions = {}): Datab
     open: (context) => new HandlerStore(handlers, binding, context, concurrency),
   });
   return boundTo({ name: "", places: [], sourceDatabases: [] });
-}
-
-function concurrencyOf(options: unknown): number {
-  if (!isMap(options)) throw invalid("the options must be an object, such as { concurrency: 2 }.");
-  const { concurrency = 10, ...others } = options;
-  const [unknown] = Object.keys(others);
-  if (unknown !== undefined) throw invalid(`unknown option ${JSON.stringify(unknown)}. Did you mean "concurrency"?`);
-  if (typeof concurrency === "number" && Number.isInteger(concurrency) && concurrency > 0) return concurrency;
-  throw invalid('"concurrency" must be a whole number, 1 or more.');
 }
 
 function invalid(reason: string): FireplacesError {

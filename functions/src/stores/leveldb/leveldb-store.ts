@@ -3,6 +3,7 @@ import { ConflictError, RefusedError } from "../../errors";
 import { isMap, type Value } from "../../values/value";
 import { cellOf, sameCell } from "../cells";
 import type { StoreContext } from "../database";
+import { fitsPattern } from "../fits-pattern";
 import type { Cell, Change, Ledger, Operation, Page, Row, Snapshot, Store, StoredRecord, Target } from "../store";
 import { withField } from "../with-field";
 import { IndexKeys, recordKey, RECORDS } from "./key-layout";
@@ -97,7 +98,7 @@ export class LevelStore implements Store {
     const found = pairs.map(([key, text]) => ({ path: key.slice(RECORDS.length), text }));
     return {
       items: found
-        .filter(({ path }) => fits(pattern, path))
+        .filter(({ path }) => fitsPattern(pattern, path))
         .map(({ path, text }) => ({ path, snapshot: snapshotOf(text) })),
       next: found.length < limit ? undefined : found.at(-1)?.path,
     };
@@ -167,9 +168,4 @@ function ledgerOf(text: string | undefined, name = ""): Ledger & { entries: Map<
   if (text === undefined) return { record: name, entries: new Map() };
   const [record, version, entries] = JSON.parse(text) as StoredLedger;
   return { record, version, entries: new Map(entries) };
-}
-
-function fits(pattern: readonly (string | null)[], path: string): boolean {
-  const keys = path.split("/");
-  return keys.length === pattern.length && pattern.every((key, at) => key === null || key === keys[at]);
 }

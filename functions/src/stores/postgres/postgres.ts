@@ -1,5 +1,5 @@
 import { FireplacesError } from "../../errors";
-import { isMap } from "../../values/value";
+import { countOption } from "../count-option";
 import type { Database } from "../database";
 import { identityOf } from "../identity-of";
 import { SharedClient } from "../shared-client";
@@ -28,7 +28,7 @@ export function postgres(
       "give a function that makes the pool, as in postgres(() => new Pool()), so that it connects on first use.",
     );
   }
-  const connections = connectionsOf(options);
+  const connections = countOption(options, "connections", 4, invalid);
   const pool = new SharedClient(
     async () => new BoundedPool(await createPool(), connections),
     (bounded) => bounded.end(),
@@ -42,15 +42,6 @@ export function postgres(
     open: (context) => new PostgresStore(pool.hold(), tables, context),
   });
   return boundTo(new Map());
-}
-
-function connectionsOf(options: unknown): number {
-  if (!isMap(options)) throw invalid("the options must be an object, such as { connections: 2 }.");
-  const { connections = 4, ...others } = options;
-  const [unknown] = Object.keys(others);
-  if (unknown !== undefined) throw invalid(`unknown option ${JSON.stringify(unknown)}. Did you mean "connections"?`);
-  if (typeof connections === "number" && Number.isInteger(connections) && connections > 0) return connections;
-  throw invalid('"connections" must be a whole number, 1 or more.');
 }
 
 function invalid(reason: string): FireplacesError {
