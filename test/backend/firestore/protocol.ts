@@ -1,3 +1,4 @@
+import { dirname, join } from "node:path";
 import { fromJSON, type MessageTypeDefinition, type ServiceDefinition } from "@grpc/proto-loader";
 
 export interface Timestamp {
@@ -22,7 +23,9 @@ export interface Value {
 
 export type Fields = Record<string, Value>;
 
-const descriptor = structuredClone(require("@google-cloud/firestore/build/protos/v1.json"));
+// By path, since newer clients do not export the file.
+const client = dirname(require.resolve("@google-cloud/firestore/package.json"));
+const descriptor = structuredClone(require(join(client, "build/protos/v1.json")));
 
 // An event's documents have the same wire format as the service's, so this one message is all that is missing.
 descriptor.nested.google.nested.firestore.nested.v1.nested.DocumentEventData = {
