@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
 import { inspect, promisify } from "node:util";
+import { Firestore } from "firebase-admin/firestore";
 import { SdkClient } from "../../../functions/src/stores/firestore/sdk-client";
-import { callError } from "../../../functions/src/stores/firestore/sdk-errors";
+import { callError, mayCommitAgain } from "../../../functions/src/stores/firestore/sdk-errors";
+import { withSilentRelay } from "../silent-relay";
 import { all, copy, entry, useStandIn, write } from "./fixture";
 
 describe("the Firestore client", () => {
@@ -85,11 +87,42 @@ describe("the Firestore client", () => {
     assert.equal(commits(), 3);
   });
 
+  it("waits out throttling, but not gRPC's own errors of that status", async () => {
+    fail("RESOURCE_EXHAUSTED", { write: true, times: 2 });
+    await write(t.store, [entry("k", "x", { n: 1 })]);
+    assert.deepEqual((await t.store.readLedgers(["r"]))[0].entries.get("k").amounts, { n: 1 });
+    for (const words of ["Bandwidth exhausted or memory limit exceeded", "Sent message larger than max"]) {
+      assert.equal(mayCommitAgain(Object.assign(new Error(words), { code: 8 })), false);
+    }
+    assert.match(callError({ code: 8 }, "x").message, /quota/);
+  });
+
+  it("leaves a connection that has gone silent for a new one", () =>
+    withSilentRelay("FIRESTORE_EMULATOR_HOST", async (silence) => {
+      const client = new SdkClient("(default)", 2000);
+      await client.commit([{ type: "set", path: "a/1", fields: { n: 1 } }]);
+      silence();
+      await assert.rejects(client.get(["a/1"]), { code: "unreachable" });
+      assert.deepEqual((await client.get(["a/1"]))[0].fields, { n: 1 });
+      await client.close();
+    }));
+
+  it("names a member that the SDK no longer has", async () => {
+    const { createCallOptions } = Firestore.prototype;
+    delete Firestore.prototype.createCallOptions;
+    try {
+      await assert.rejects(t.open().read(["a/1"]), { code: "unsupported-sdk", message: /"createCallOptions"/ });
+    } finally {
+      Firestore.prototype.createCallOptions = createCallOptions;
+    }
+  });
+
   it("names the remedy for missing access", async () => {
     const cases = [
       ["PERMISSION_DENIED", "permission-denied", /roles\/datastore.user/],
       ["UNAUTHENTICATED", "no-credentials", /application-default login/],
       ["NOT_FOUND", "no-database", /Create it/],
+      ["FAILED_PRECONDITION", "store-failed", /Native mode/],
     ];
     for (const [status, code, message] of cases) {
       fail(status, { times: 1 });

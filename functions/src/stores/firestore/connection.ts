@@ -30,6 +30,13 @@ const TAG = "fireplaces";
 /** The SDK's own deadline. A commit that is given up sooner is more likely to land afterwards. */
 const COMMIT_MS = 60_000;
 const DEADLINE_EXCEEDED = 4;
+/**
+ * The pool replaces a client whose call fails with the word RST_STREAM, which is how a read is cancelled. A connection
+ * that was dropped without a word, as an idle one may be, would otherwise fail every call until TCP gives it up.
+ */
+const SILENCE = "The read got no answer in time, and was ended with RST_STREAM.";
+/** Without it, Firestore 7 puts all of its clients on one connection, so a new client would get the dead one again. */
+const OWN_CONNECTIONS = { "grpc.use_local_subchannel_pool": 1 };
 
 /** A Firestore instance of the library's own, so the settings of the user's instance stay as they are. */
 export class Connection implements Home {
@@ -46,9 +53,11 @@ export class Connection implements Home {
     const app = createAdminApp("firestore", emulated);
     try {
       const firestore = getFirestore(app, database) as Firestore & Internals;
-      if (!firestore._clientPool?.run || !firestore.initializeIfNeeded || !firestore.createCallOptions) {
-        throw new FireplacesError("unsupported-sdk", "This firebase-admin is not supported. Install version 13 or 14.");
-      }
+      firestore.settings(OWN_CONNECTIONS);
+      checkMembers(firestore, ["initializeIfNeeded", "createCallOptions", "formattedName", "_clientPool"]);
+      checkMembers(firestore._clientPool, ["run"]);
+      // The conversion of values needs this one.
+      checkMembers(firestore.doc("any/document"), ["formattedName"]);
       await firestore.initializeIfNeeded(TAG);
       return new Connection(app, firestore, firestore.formattedName);
     } catch (error) {
@@ -88,11 +97,19 @@ export class Connection implements Home {
 
   private run<T>(call: (rpc: Rpc) => Promise<T>): Promise<T> {
     return this.firestore._clientPool.run(TAG, true, async (rpc) => {
+      checkMembers(rpc, ["initialize", "batchGetDocuments", "runQuery", "commit"]);
       // A call would do this itself, and leave the rejection for missing credentials unhandled.
       await rpc.initialize();
       return call(rpc);
     });
   }
+}
+
+function checkMembers(internal: object, names: readonly string[]): void {
+  const missing = names.find((name) => !(name in internal));
+  if (missing === undefined) return;
+  const remedy = "Install firebase-admin 13 or 14, or update fireplaces.";
+  throw new FireplacesError("unsupported-sdk", `This version of Firestore's client has no "${missing}". ${remedy}`);
 }
 
 function consume<Message>(
@@ -113,10 +130,7 @@ function consume<Message>(
       finish(error);
       stream.cancel();
     };
-    const timer = setTimeout(
-      () => stop(Object.assign(new Error("The read got no answer in time."), { code: DEADLINE_EXCEEDED })),
-      silenceMs,
-    );
+    const timer = setTimeout(() => stop(Object.assign(new Error(SILENCE), { code: DEADLINE_EXCEEDED })), silenceMs);
     // A stream that fails also ends, so only its end together with a good status shows that nothing is missing.
     let awaited = 2;
     const arrive = (): void => void (--awaited === 0 && finish());

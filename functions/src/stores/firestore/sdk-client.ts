@@ -4,7 +4,7 @@ import type { Page } from "../store";
 import { Connection } from "./connection";
 import type { Document, DocumentClient, Query, Write } from "./document-client";
 import { present } from "./present";
-import { callError, commitError, statusOf } from "./sdk-errors";
+import { callError, commitError, mayCommitAgain, mayReadAgain } from "./sdk-errors";
 import { checkRequestSize, documentSize } from "./size";
 import { queryRequest, wireWrite } from "./wire-requests";
 import { decodeFields, decodeTime, type WireFields, type WireTime } from "./wire-values";
@@ -25,9 +25,6 @@ const PATIENCE_MS = 10_000;
 /** With the longest names, this many still make a request of under 10 MiB. */
 const NAMES_PER_GET = 1000;
 const PAGE_BYTES = 16 * 1024 * 1024;
-const READ_AGAIN = ["UNAVAILABLE", "RESOURCE_EXHAUSTED", "INTERNAL", "ABORTED"];
-/** Contention, after which nothing was written. Any other failed commit may have landed, so it is not sent again. */
-const COMMIT_AGAIN = ["ABORTED"];
 
 /** Firestore itself, or its emulator. It connects on first use. */
 export class SdkClient implements DocumentClient {
@@ -43,7 +40,7 @@ export class SdkClient implements DocumentClient {
     const found = new Map<string, Document>();
     const distinct = [...new Set(paths)];
     for (let at = 0; at < distinct.length; at += NAMES_PER_GET) {
-      const documents = await this.attempt(READ_AGAIN, callError, async (connection, leftMs) => {
+      const documents = await this.attempt(mayReadAgain, callError, async (connection, leftMs) => {
         const names = distinct.slice(at, at + NAMES_PER_GET).map((path) => `${connection.name}/documents/${path}`);
         const items: Document[] = [];
         const request = { database: connection.name, documents: names };
@@ -59,7 +56,7 @@ export class SdkClient implements DocumentClient {
   }
 
   query(query: Query): Promise<Page<Document>> {
-    return this.attempt(READ_AGAIN, callError, async (connection, leftMs) => {
+    return this.attempt(mayReadAgain, callError, async (connection, leftMs) => {
       const items: Document[] = [];
       let bytes = 0;
       const request = queryRequest(`${connection.name}/documents`, query);
@@ -76,7 +73,7 @@ export class SdkClient implements DocumentClient {
 
   async commit(writes: readonly Write[]): Promise<number[]> {
     checkRequestSize(writes);
-    const { writeResults, commitTime } = await this.attempt(COMMIT_AGAIN, commitError, (connection) =>
+    const { writeResults, commitTime } = await this.attempt(mayCommitAgain, commitError, (connection) =>
       connection.commit<CommitResponse>(writes.map((write) => wireWrite(`${connection.name}/documents`, write))),
     );
     return writeResults.map(({ updateTime }) => decodeTime(updateTime ?? commitTime));
@@ -105,7 +102,7 @@ export class SdkClient implements DocumentClient {
   }
 
   private async attempt<T>(
-    again: readonly string[],
+    mayRepeat: (error: unknown) => boolean,
     explain: (error: unknown, database: string) => Error,
     call: (connection: Connection, leftMs: number) => Promise<T>,
   ): Promise<T> {
@@ -115,8 +112,7 @@ export class SdkClient implements DocumentClient {
       try {
         return await call(connection, Math.max(deadline - performance.now(), this.patienceMs / 2));
       } catch (error) {
-        const passing = again.includes(statusOf(error) ?? "");
-        if (!passing || performance.now() + pauseMs > deadline) throw explain(error, this.database);
+        if (!mayRepeat(error) || performance.now() + pauseMs > deadline) throw explain(error, this.database);
         await sleep(pauseMs * (0.5 + Math.random() / 2));
       }
     }

@@ -18,7 +18,26 @@ const REFUSALS: readonly (readonly [RegExp, string])[] = [
   [/maximum allowed size|longer than 1048/i, "a document would be over 1 MiB"],
 ];
 
-export function statusOf(error: unknown): string | undefined {
+const PASSING = ["UNAVAILABLE", "RESOURCE_EXHAUSTED", "INTERNAL", "ABORTED"];
+
+/** What gRPC itself says with the status that otherwise means a spent quota. After the second, a commit may have landed. */
+const TOO_LONG = /larger than max/;
+const STREAM_RESET = /Bandwidth exhausted/;
+
+export function mayReadAgain(error: unknown): boolean {
+  return PASSING.includes(statusOf(error) ?? "");
+}
+
+/** After contention or throttling nothing was written. Any other failed commit may have landed. */
+export function mayCommitAgain(error: unknown): boolean {
+  return statusOf(error) === "ABORTED" || isThrottled(error);
+}
+
+function isThrottled(error: unknown): boolean {
+  return statusOf(error) === "RESOURCE_EXHAUSTED" && !TOO_LONG.test(String(error)) && !STREAM_RESET.test(String(error));
+}
+
+function statusOf(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | undefined)?.code;
   return typeof code === "number" ? STATUSES[code] : undefined;
 }
@@ -28,8 +47,7 @@ export function commitError(error: unknown, database: string): Error {
   if (status === "FAILED_PRECONDITION" || status === "ALREADY_EXISTS" || status === "NOT_FOUND") {
     return new ConflictError();
   }
-  // gRPC itself turns down a message that is too long, with the status that otherwise means a spent quota.
-  const tooLong = status === "RESOURCE_EXHAUSTED" && /larger than max/.test(String(error));
+  const tooLong = status === "RESOURCE_EXHAUSTED" && TOO_LONG.test(String(error));
   if (status !== "INVALID_ARGUMENT" && !tooLong) return callError(error, database);
   const reason = REFUSALS.find(([words]) => words.test(String(error)))?.[1] ?? "a path or value breaks its rules";
   return new RefusedError(`Firestore refused the write: ${reason}.`);
@@ -49,7 +67,15 @@ export function callError(cause: unknown, database: string): Error {
     );
   }
   if (/detect a Project Id/i.test(String(cause))) return noProject();
+  if (isThrottled(cause)) {
+    return fail("store-failed", `A quota or rate limit of ${name} is spent. Slow the writes down, or see its quotas.`);
+  }
   switch (status) {
+    case "FAILED_PRECONDITION":
+      return fail(
+        "store-failed",
+        `A read of ${name} failed with FAILED_PRECONDITION. Check that it is in Native mode, not Datastore mode.`,
+      );
     case "PERMISSION_DENIED":
       return fail(
         "permission-denied",
