@@ -1,14 +1,18 @@
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
+import { setTimeout as sleep } from "node:timers/promises";
 import { inspect, promisify } from "node:util";
 import fc from "fast-check";
 import { getApps } from "firebase-admin/app";
 import { allPages } from "../../../functions/src/stores/conformance/trial";
 import { AdminClient } from "../../../functions/src/stores/realtime/admin-client";
+import { AdminLink } from "../../../functions/src/stores/realtime/admin-link";
 import { realtimeDialect } from "../../../functions/src/stores/realtime/dialect";
+import { restFault } from "../../../functions/src/stores/realtime/faults";
 import { MemoryRealtime } from "../../../functions/src/stores/realtime/memory";
 import { TreeStore } from "../../../functions/src/stores/realtime/tree-store";
 import { toValue } from "../../../functions/src/values/to-value";
+import { withSilentRelay } from "../silent-relay";
 import { useBackend } from "./use-backend";
 
 const copy = (path, value) => ({ type: "copy", target: { path }, value });
@@ -40,6 +44,43 @@ describe("Realtime Database through the Admin SDK", () => {
     assert.equal(await valueAt(world.open(), "a"), 1);
     world.backend.faults.add({ action: "hold", op: "shallow" });
     await assert.rejects(store.scan([null, "x"], undefined, 1), { code: "unreachable" });
+  });
+
+  it("writes on fresh sockets too, once a read has found its own silent", () =>
+    withSilentRelay("FIREBASE_DATABASE_EMULATOR_HOST", async (silence) => {
+      const store = world.keep(new TreeStore(new AdminClient({}, 2000), { index: "_index" }));
+      await Promise.all([commit(store, copy("a", 1)), store.swapEntry("r", "e", undefined, { text: "x" })]);
+      await store.read(["a"]);
+      silence();
+      await assert.rejects(store.read(["a"]), { code: "unreachable" });
+      await commit(store, copy("a", 2));
+      assert.equal(await store.swapEntry("r", "e", { text: "x" }, undefined), true);
+      assert.equal(await valueAt(store, "a"), 2);
+    }));
+
+  it("does not count against a read the time that it waits behind others", async () => {
+    const link = new AdminLink("http://127.0.0.1", true);
+    const patience = { ms: 300, error: () => new Error("silent") };
+    let queue = Promise.resolve();
+    const answered = Array.from({ length: 8 }, () => link.call(() => (queue = queue.then(() => sleep(100))), patience));
+    const lost = link.call(() => new Promise(() => undefined), patience);
+    await Promise.all([...answered, assert.rejects(lost, /silent/)]);
+    await link.close();
+  });
+
+  it("reads in small pages one that does not arrive in time", async () => {
+    const client = world.keep(new AdminClient({}, 1000));
+    await world.rest("PUT", "t", numbered(100, 1));
+    for (const range of [{ limit: 45 }, { from: "k2", to: "k7", limit: 500 }]) {
+      const whole = await client.children("t", range);
+      world.backend.faults.add({ action: "hold", op: "get", times: 1 });
+      assert.deepEqual(await client.children("t", range), whole);
+      await world.backend.faults.held();
+    }
+  });
+
+  it("names the remedy for an instance that does not exist", () => {
+    assert.match(restFault(404, "", "shard").message, /no Realtime Database shard.*realtime\(/);
   });
 
   it("keeps a write pending through an outage, and lands it afterwards", async () => {

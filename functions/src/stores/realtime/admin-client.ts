@@ -13,6 +13,7 @@ const READ_TIMEOUT_MS = 10_000;
 /** The SDK's 16,384 characters, less the request around the data. */
 const ONE_FRAME = 16_000;
 const MAX_SWAP_ROUNDS = 10;
+const SMALL_PAGE = 20;
 const MAX_QUERY_LIMIT = 2 ** 31 - 1;
 
 /** The tree client on firebase-admin. It loads the SDK and connects at its first call. */
@@ -32,7 +33,23 @@ export class AdminClient implements TreeClient {
     });
   }
 
-  children(path: string, { from, to, limit }: KeyRange): Promise<Child[]> {
+  /** A page of large records may never arrive within the timeout, so one that runs out of time is read in small ones. */
+  async children(path: string, range: KeyRange): Promise<Child[]> {
+    try {
+      return await this.page(path, range);
+    } catch (error) {
+      if (range.limit <= SMALL_PAGE || (error as FireplacesError).code !== "unreachable") throw error;
+    }
+    const children: Child[] = [];
+    for (;;) {
+      const last = children.at(-1)?.[0];
+      const page = await this.page(path, { from: last ?? range.from, to: range.to, limit: SMALL_PAGE });
+      children.push(...page.filter(([key]) => key !== last));
+      if (page.length < SMALL_PAGE || children.length >= range.limit) return children.slice(0, range.limit);
+    }
+  }
+
+  private page(path: string, { from, to, limit }: KeyRange): Promise<Child[]> {
     return this.use(async (connection) => {
       const snapshot = await connection.read(path, this.timeoutMs, (ref) => {
         let query = ref.orderByKey().limitToFirst(Math.min(limit, MAX_QUERY_LIMIT));
@@ -79,10 +96,10 @@ export class AdminClient implements TreeClient {
 
   replaceIf(path: string, test: (current: Json) => boolean, next: Json): Promise<boolean> {
     return this.use((connection) =>
-      connection.inTurn(path, async () => {
-        const { swapper } = connection;
+      connection.turns.run(path, async () => {
         for (let round = 0; round < MAX_SWAP_ROUNDS; round++) {
           if (connection.closed) throw closedError();
+          const { swapper } = connection;
           const outcome = await swapper.call((app) => transact(swapper.ref(app, path), test, next));
           if (outcome !== "gave up") return outcome === "replaced";
           if (!test(await this.get(path))) return false;

@@ -2,23 +2,26 @@ import type { App } from "firebase-admin/app";
 import type { Reference } from "firebase-admin/database";
 import { FireplacesError } from "../../errors";
 import type { Json } from "../../values/value";
+import { Turns } from "../turns";
 import { AdminLink } from "./admin-link";
 import { restFault } from "./faults";
 import type { Location } from "./location";
 
 const shared = new Map<string, AdminConnection>();
+/** The server lists a node's keys in one answer, and is far slower over it than over a page. */
+const REST_PATIENCE = 12;
 
 /**
  * This process's way to one instance, shared by all stores on it. Reads, updates and transactions each have an app of
  * their own, because within one app a read sees pending writes and an update aborts a transaction.
  */
 export class AdminConnection {
-  readonly instance: string;
-  readonly writer: AdminLink;
-  readonly swapper: AdminLink;
-  private reader: AdminLink;
+  /** One transaction at a time on a path. The SDK would chain them, each on the guess of the one before. */
+  readonly turns = new Turns();
+  private sockets: Record<"reader" | "writer" | "swapper", AdminLink>;
+  /** Reads over REST use its credentials, and not its socket. */
+  private readonly rest: AdminLink;
   private readonly links = new Set<AdminLink>();
-  private readonly turns = new Map<string, Promise<unknown>>();
   private readonly emulated: boolean;
   private users = 0;
 
@@ -33,14 +36,20 @@ export class AdminConnection {
   }
 
   private constructor(
-    instance: string,
+    readonly instance: string,
     private readonly url: string,
   ) {
-    this.instance = instance;
     this.emulated = url.startsWith("http:");
-    this.reader = this.link();
-    this.writer = this.link();
-    this.swapper = this.link();
+    this.rest = this.link();
+    this.sockets = this.freshSockets();
+  }
+
+  get writer(): AdminLink {
+    return this.sockets.writer;
+  }
+
+  get swapper(): AdminLink {
+    return this.sockets.swapper;
   }
 
   async release(): Promise<void> {
@@ -50,8 +59,12 @@ export class AdminConnection {
   }
 
   read<T>(path: string, ms: number, work: (ref: Reference) => Promise<T>): Promise<T> {
-    const { reader } = this;
-    return this.timed(reader, ms, (app) => work(reader.ref(app, path)));
+    const { reader } = this.sockets;
+    const error = (): Error => {
+      if (this.sockets.reader === reader) this.renewSockets();
+      return this.silent(ms);
+    };
+    return reader.call((app) => work(reader.ref(app, path)), { ms, error });
   }
 
   /** Reads over REST, which alone can list keys without their values. */
@@ -61,7 +74,8 @@ export class AdminConnection {
       const response = await this.request(app, path, shallow ? { shallow: "true" } : {}, { signal: ended.signal });
       return (await response.json()) as Json;
     };
-    return this.timed(this.reader, ms, request).finally(() => ended.abort());
+    const patience = { ms: ms * REST_PATIENCE, error: () => this.silent(patience.ms) };
+    return this.rest.call(request, patience).finally(() => ended.abort());
   }
 
   /** A multi-path update at the root, over REST. */
@@ -69,15 +83,6 @@ export class AdminConnection {
     const ended = new AbortController();
     const init = { method: "PATCH", body, signal: ended.signal };
     await this.writer.call((app) => this.request(app, "", { print: "silent" }, init)).finally(() => ended.abort());
-  }
-
-  /** Runs one call at a time on a path. The SDK would chain transactions there, each on the guess of the one before. */
-  inTurn<T>(path: string, work: () => Promise<T>): Promise<T> {
-    const result = (this.turns.get(path) ?? Promise.resolve()).then(work);
-    const leave = (): void => void (this.turns.get(path) === turn && this.turns.delete(path));
-    const turn = result.then(leave, leave);
-    this.turns.set(path, turn);
-    return result;
   }
 
   get closed(): boolean {
@@ -96,14 +101,21 @@ export class AdminConnection {
     throw restFault(response.status, await response.text(), this.instance);
   }
 
-  private timed<T>(reader: AdminLink, ms: number, work: (app: App) => Promise<T>): Promise<T> {
-    const error = (): Error => {
-      // The socket may be dead without knowing it, and the SDK would send the abandoned read again for ever.
-      if (this.reader === reader) this.reader = this.link();
-      reader.retire(() => this.links.delete(reader));
-      return this.unreachable(`did not answer a read within ${ms / 1000} s`);
-    };
-    return reader.call(work, { ms, error });
+  /**
+   * A socket may be dead without knowing it, and the SDK would send an abandoned read again for ever. What cut one off
+   * has likely cut off the others. A write that is under way keeps its socket, and stays pending.
+   */
+  private renewSockets(): void {
+    for (const link of Object.values(this.sockets)) link.retire(() => this.links.delete(link));
+    this.sockets = this.freshSockets();
+  }
+
+  private freshSockets(): AdminConnection["sockets"] {
+    return { reader: this.link(), writer: this.link(), swapper: this.link() };
+  }
+
+  private silent(ms: number): FireplacesError {
+    return this.unreachable(`did not answer a read within ${ms / 1000} s`);
   }
 
   private link(): AdminLink {
@@ -136,7 +148,7 @@ function accessToken(app: App): Promise<string> {
       tokens.delete(app);
       const message =
         "No Google credentials were found, or they were refused. Run `gcloud auth application-default login`, or set GOOGLE_APPLICATION_CREDENTIALS.";
-      throw new FireplacesError("permission-denied", message, { cause });
+      throw new FireplacesError("no-credentials", message, { cause });
     }
   };
   const entry = { token: ask(), until: Infinity };

@@ -3,10 +3,22 @@ import type * as Sdk from "firebase-admin/database";
 import { FireplacesError } from "../../errors";
 import { createAdminApp, deleteAdminApp } from "../admin-app";
 
+interface Patience {
+  readonly ms: number;
+  error(): Error;
+}
+
+interface Call {
+  readonly patience: Patience | undefined;
+  fail(error: Error): void;
+}
+
 /** An app of the Admin SDK with its one socket, opened on first use. */
 export class AdminLink {
   private app: App | undefined;
-  private readonly calls = new Set<(error: Error) => void>();
+  /** Oldest first. */
+  private readonly calls = new Set<Call>();
+  private timer: NodeJS.Timeout | undefined;
   private onDrained: (() => void) | undefined;
 
   constructor(
@@ -14,19 +26,22 @@ export class AdminLink {
     private readonly emulated: boolean,
   ) {}
 
-  /** Settles as `work` does, or fails after `timeout.ms`, or when the link is closed. */
-  async call<T>(work: (app: App) => Promise<T>, timeout?: { ms: number; error(): Error }): Promise<T> {
+  /**
+   * Settles as `work` does, or fails when the link is closed. Answers queue on the socket, so a call's patience starts
+   * when it becomes the oldest. If that runs out, the calls behind it fail too.
+   */
+  async call<T>(work: (app: App) => Promise<T>, patience?: Patience): Promise<T> {
     const app = (this.app ??= createAdminApp("realtime", this.emulated));
-    let fail!: (error: Error) => void;
-    const failed = new Promise<never>((_, reject) => (fail = reject));
-    const timer = timeout && setTimeout(() => fail(timeout.error()), timeout.ms);
-    this.calls.add(fail);
+    let call!: Call;
+    const failed = new Promise<never>((_, fail) => (call = { patience, fail }));
+    if (this.calls.add(call).size === 1) this.timeOldest();
     try {
       return await Promise.race([work(app), failed]);
     } finally {
-      clearTimeout(timer);
-      this.calls.delete(fail);
-      if (this.onDrained && this.calls.size === 0) await this.close().then(this.onDrained);
+      const [oldest] = this.calls;
+      this.calls.delete(call);
+      if (call === oldest) this.timeOldest();
+      await this.closeIfDrained();
     }
   }
 
@@ -38,13 +53,29 @@ export class AdminLink {
   /** Closes the link once its calls have ended. */
   retire(onClosed: () => void): void {
     this.onDrained = onClosed;
+    this.closeIfDrained().catch(() => undefined);
   }
 
   async close(): Promise<void> {
     const { app } = this;
     this.app = undefined;
-    for (const fail of this.calls) fail(closedError());
+    this.failAll(closedError());
     if (app) await deleteAdminApp(app);
+  }
+
+  private async closeIfDrained(): Promise<void> {
+    if (this.onDrained && this.calls.size === 0) await this.close().then(this.onDrained);
+  }
+
+  private timeOldest(): void {
+    clearTimeout(this.timer);
+    const [oldest] = this.calls;
+    const patience = oldest?.patience;
+    this.timer = patience && setTimeout(() => this.failAll(patience.error()), patience.ms);
+  }
+
+  private failAll(error: Error): void {
+    for (const call of this.calls) call.fail(error);
   }
 }
 

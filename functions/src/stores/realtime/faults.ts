@@ -33,6 +33,10 @@ export function faultOf(error: unknown, instance: string): FireplacesError {
 /** Over REST, every refusal is a 400 that says its reason in words. */
 export function restFault(status: number, body: string, instance: string): FireplacesError {
   if (status === 401 || status === 403) return faultOf("permission_denied", instance);
+  if (status === 404) {
+    const remedy = "Create it, or correct realtime({ instance, region }).";
+    return new FireplacesError("no-database", `There is no Realtime Database ${instance} in that region. ${remedy}`);
+  }
   if (status !== 400 && status !== 413) return faultOf(`HTTP_${status}`, instance);
   const code = Object.keys(REFUSALS).find((name) => body.toUpperCase().includes(name));
   return code
