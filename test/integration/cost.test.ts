@@ -61,7 +61,7 @@ describe("the cost of an event", () => {
   }
 
   for (const count of [1, 10, 100]) {
-    it(`is 4 reads and ${count + 1} writes for an edit of ${count} copies on firestore`, async () => {
+    it(`is 3 reads and ${count + 1} writes for an edit of ${count} copies on firestore`, async () => {
       const { app, client } = await start(
         "firestore",
         placesOf(count, (at) => ({ path: `c${at}/{{id}}`, properties: ["title"] })),
@@ -75,7 +75,7 @@ describe("the cost of an event", () => {
         firestore.writes + firestore.deletes,
       ]);
       assert.deepEqual(bills, [
-        [4, count + 1],
+        [3, count + 1],
         [2, 0],
         [0, 0],
       ]);

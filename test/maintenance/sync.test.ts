@@ -166,7 +166,7 @@ for (const kind of KINDS) {
       for (let n = 0; n < 8; n++) app.db.set(`posts/p${n}`, { text: "a", unused: "x".repeat(80_000) });
       const sizes = [];
       await app.sync({ onCheckpoint: ({ pending }) => pending && sizes.push(pending.length) });
-      assert.deepEqual(sizes, [1, 1, 2, 2, 2]);
+      assert.deepEqual(sizes, [1, 2, 2, 2, 1]);
     });
 
     it("keeps to the selection, which may name a place that is gone", async () => {
@@ -232,6 +232,21 @@ for (const kind of KINDS) {
       }
     });
 
+    it("works on several batches at once, and names them all in its checkpoint", async () => {
+      const app = site(kind, posts({ cards }));
+      fill(app, 200);
+      let checkpoint;
+      let commits = 0;
+      // The first batch is weighed alone. Every commit after it stalls for good.
+      app.hooks.call = ({ write }) => (write && ++commits > 1 ? new Promise(() => {}) : undefined);
+      void app.sync({ onCheckpoint: (next) => void (checkpoint = next) });
+      for (let turns = 0; turns < 20; turns++) await new Promise(setImmediate);
+      assert.equal(checkpoint.pending.length, 3 * 50);
+      app.hooks.call = () => {};
+      assert.deepEqual(countsOf(await app.sync({ checkpoint })), { "posts.cards": [175, 0, 0] });
+      assert.deepEqual(await app.drift(), []);
+    });
+
     it("skips what a checkpoint has done, unless the config has changed", async () => {
       const app = site(kind, posts({ cards }));
       fill(app, 100);
@@ -289,5 +304,5 @@ it("a run reads few ledgers at a time when each has many entries", async () => {
   store.scanLedgers = async (_, limit) => ({ items, next: limits.push(limit) < 6 ? "more" : undefined });
   app.ports.store = () => store;
   await app.plan({ places: ["other"] });
-  assert.deepEqual(limits, [1, 1, 2, 2, 2, 2]);
+  assert.deepEqual(limits, [1, 2, 2, 2, 2, 2]);
 });

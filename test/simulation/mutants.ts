@@ -7,7 +7,7 @@ export const MUTANTS = {
     [
       "engine/survey/survey.ts",
       "subject.read(),",
-      "history.events.at(-1)?.change ? history.events.at(-1).change.after : subject.read(),",
+      "(history.events.at(-1)?.change ? history.events.at(-1).change.after : subject.read()),",
     ],
   ],
   /** A worker stops after its write. */

@@ -2,13 +2,16 @@ import type { PlaceRule } from "../config/rules";
 import { print } from "./project/fields";
 import type { Survey } from "./survey/survey";
 
-/** About how many bytes of records and copies a batch may come to. */
+/** About how many bytes of records and copies may be under way at once. */
 const BUDGET = 4_000_000;
 const BYTES_PER_ENTRY = 400;
+/** One batch is computed while the others wait for the server. */
+const MOST_LANES = 3;
 
 /** How many records to work on at once, so that memory stays bounded whatever they weigh. */
 export class BatchSize {
   private size: number;
+  private fits = 0;
   private weight = 0;
   private weighed = 0;
 
@@ -25,6 +28,11 @@ export class BatchSize {
     return this.size;
   }
 
+  /** How many batches may be under way at once. Only light records leave room for more than one. */
+  get lanes(): number {
+    return Math.max(1, Math.min(Math.floor(this.fits / this.size), MOST_LANES));
+  }
+
   weigh({ current, entries, wanted }: Survey): void {
     this.weighEntries(Math.max(entries.size, wanted.size), print(current?.value).length);
   }
@@ -37,8 +45,9 @@ export class BatchSize {
 
   /** Sizes the next batch by the one that has ended. */
   adjust(): void {
-    const fits = this.weighed > 0 ? Math.floor((BUDGET * this.weighed) / this.weight) : Infinity;
-    this.size = Math.max(1, Math.min(fits, 2 * this.size, this.largest));
+    // A batch may end with nothing new on the scales, when one beside it has just taken all the weighings.
+    if (this.weighed > 0) this.fits = Math.floor((BUDGET * this.weighed) / this.weight) || 1;
+    this.size = Math.max(1, Math.min(this.fits || Infinity, 2 * this.size, this.largest));
     this.weight = this.weighed = 0;
   }
 }

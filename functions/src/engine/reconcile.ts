@@ -1,3 +1,4 @@
+import type { Snapshot } from "../stores/store";
 import type { Context } from "./context";
 import { all } from "./io/batcher";
 import type { RecordEvent } from "./ports";
@@ -10,6 +11,8 @@ export interface Work extends ReconcileOptions {
   readonly stores?: readonly string[];
   /** Work with an event takes no other option, so that events for one record can share their rounds. */
   readonly event?: RecordEvent;
+  /** The record as a listing has just given it. The first round goes by this, and the re-check by the server. */
+  readonly listed?: Snapshot;
 }
 
 /**
@@ -17,19 +20,19 @@ export interface Work extends ReconcileOptions {
  * Resolves to the stores where the record is still changing; the caller must see to it that those are tried again.
  */
 export async function reconcile(context: Context, subject: Subject, work: Work = {}): Promise<string[]> {
-  const { event, stores: asked, ...options } = work;
+  const { event, listed, stores: asked, ...options } = work;
   const every = context.catalog.storesOf(subject.sources);
   // Stores share a claimed creation time, so whoever may change it answers for all of them.
   const sharesBirth = options.foundUnder === undefined && needsClaimedBirth(context, subject, subject.places);
   const stores = asked && !sharesBirth ? asked : [...new Set([...every, ...(asked ?? [])])];
 
-  const runIn = (store: string): Promise<Outcome> => {
+  const runIn = (store: string, current: Snapshot | undefined): Promise<Outcome> => {
     const run = (events: RecordEvent[]): Promise<Outcome> =>
-      new Reconciliation(context, subject, store, events, options).run();
+      new Reconciliation(context, subject, store, events, options, { current }).run();
     return event ? context.reconciles.run(`${store} ${subject.id}`, event, run) : run([]);
   };
   for (let pass = 0; pass < ROUNDS; pass++) {
-    const outcomes = await all(stores.map(runIn));
+    const outcomes = await all(stores.map((store) => runIn(store, pass === 0 ? listed : undefined)));
     if (stores.length === 1 || !outcomes.some(({ reborn }) => reborn)) {
       return stores.filter((_, at) => !outcomes[at]?.settled);
     }

@@ -7,10 +7,11 @@ import { all } from "./io/batcher";
 import { Lease } from "./lease";
 import type { RecordEvent } from "./ports";
 import { type Publishable, publishAll } from "./publish";
+import { parseRecordId, type RecordRef } from "./record-id";
 import type { Subject } from "./subject";
 import { linkOperations, type Step } from "./survey/diff";
 import { History } from "./survey/history";
-import { survey, type Survey, type SurveyOptions } from "./survey/survey";
+import { type Known, survey, type Survey, type SurveyOptions } from "./survey/survey";
 import { type CopyWrite, dropEntry, Writer } from "./writer";
 
 /** A record that has not come to rest after this many goes to a task. */
@@ -56,6 +57,8 @@ export class Reconciliation {
     private readonly database: string,
     events: readonly RecordEvent[],
     private readonly options: ReconcileOptions,
+    /** For the next round alone. */
+    private known: Known,
   ) {
     this.history = new History(events);
     this.lease = new Lease(context, database);
@@ -78,10 +81,12 @@ export class Reconciliation {
   }
 
   private async round(): Promise<Verdict> {
-    const { context, subject, database, history, options } = this;
-    const found = await survey(context, subject, database, history, { ...options, audit: this.audit });
+    const { context, subject, database, history, options, known } = this;
+    this.known = {};
+    const found = await survey(context, subject, database, history, { ...options, audit: this.audit }, known);
     options.onSurveyed?.(found);
     const asksAgain = history.endRound();
+    this.known = { lookedUp: lookedUpBy(found) };
     this.reborn ||= this.droppedBirth && found.current !== undefined;
     for (const problem of found.problems) await subject.report(problem);
 
@@ -112,6 +117,8 @@ export class Reconciliation {
     this.audit &&= steps.some(({ operations: [first] }) => first?.type === "copy" && first.value === undefined);
 
     if (found.birth) return this.swapBirth(found);
+    // Whoever commits after us makes a re-check of its own, so ours has only the record and its lookups to read.
+    this.known = { ...this.known, ledger: writer.outcome() };
     if (steps.length > 0 || asksAgain || (always.length > 0 && writer.wrote)) return "again";
     await this.sweepShares(found);
     return "settled";
@@ -151,6 +158,12 @@ function nameOf({ operations }: Step): string {
     write.type === "copy" ? targetId(write.target) : `${write.key} ${write.cell?.text}`,
   );
   return names.join("\n");
+}
+
+function lookedUpBy({ wanted }: Survey): RecordRef[] {
+  const records: RecordRef[] = [];
+  for (const { entry } of wanted.values()) if (entry.kind === "link") records.push(parseRecordId(entry.lookedUp));
+  return records;
 }
 
 function addsPayload({ wanted, entries }: Survey): boolean {

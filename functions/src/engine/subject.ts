@@ -1,5 +1,5 @@
 import type { PlaceRule, SourceRule } from "../config/rules";
-import type { Snapshot } from "../stores/store";
+import type { Ledger, Snapshot } from "../stores/store";
 import type { Context } from "./context";
 import { print } from "./project/fields";
 import { type Calls, identify, type Scope } from "./project/scope";
@@ -22,6 +22,8 @@ export class Subject {
   constructor(
     private readonly context: Context,
     readonly ref: RecordRef,
+    /** Whether it is worked on side by side with the records that lie next to it. */
+    readonly inRun = false,
   ) {
     this.id = recordId(ref);
     this.keys = ref.path.split("/");
@@ -45,7 +47,12 @@ export class Subject {
   /** The record as it is now. With no source that covers it, it is not read, and counts as absent. */
   async read(): Promise<Snapshot | undefined> {
     if (this.sources.length === 0) return undefined;
-    return this.context.catalog.present(this.ref, await this.context.connection(this.ref.database).read(this.ref.path));
+    const stored = await this.context.connection(this.ref.database).read(this.ref.path, this.inRun);
+    return this.context.catalog.present(this.ref, stored);
+  }
+
+  readLedger(database: string): Promise<Ledger> {
+    return this.context.connection(database).readLedger(this.id, this.inRun);
   }
 
   /** A state that was seen before is not parsed again, so a schema whose default reads the clock still settles. */

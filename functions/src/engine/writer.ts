@@ -1,4 +1,5 @@
 import { ConflictError, RefusedError } from "../errors";
+import { applyToEntries } from "../stores/cells";
 import type { Ledger, Operation, Target } from "../stores/store";
 import type { Value } from "../values/value";
 import type { Context } from "./context";
@@ -42,8 +43,8 @@ export class Writer {
   /** The marked targets, by id, whose total may have changed. */
   readonly totalled = new Set<string>();
   readonly refused = new Set<Step>();
-  wrote = false;
   private version: unknown;
+  private readonly committed: Operation[][] = [];
   private conflict: ConflictError | undefined;
   private notices: { readonly key: string; readonly write: () => Promise<Announcement | undefined> }[] = [];
   private running: Promise<unknown> = Promise.resolve();
@@ -56,6 +57,17 @@ export class Writer {
     private readonly options: WriterOptions,
   ) {
     this.version = ledger.version;
+  }
+
+  get wrote(): boolean {
+    return this.committed.length > 0;
+  }
+
+  /** The ledger as the last commit left it. Only a guarded store tells that no one else wrote before that commit. */
+  outcome(): Ledger | undefined {
+    if (!this.wrote || !this.connection.store.guarded) return undefined;
+    const { entries } = applyToEntries(this.ledger.entries, this.committed.flat());
+    return { record: this.ledger.record, entries, version: this.version };
   }
 
   /** Takes on what earlier workers left unfinished for the places that `minds` accepts. */
@@ -160,7 +172,7 @@ export class Writer {
       if (strays.length > 0) await this.send(strays);
       return this.options.onRefused(step, error);
     }
-    this.wrote = true;
+    this.committed.push(operations);
     for (const parcel of parcels) this.landed(parcel);
   }
 

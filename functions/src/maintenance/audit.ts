@@ -8,14 +8,14 @@ import { parseHostLedgerId, parseRecordId, type RecordRef } from "../engine/reco
 import { Subject } from "../engine/subject";
 import type { Step } from "../engine/survey/diff";
 import { History } from "../engine/survey/history";
-import { survey, type Survey } from "../engine/survey/survey";
+import { type Known, survey, type Survey } from "../engine/survey/survey";
 import { printOf } from "../engine/survey/wanted";
 import { copyWriteOf } from "../engine/writer";
 import { digest } from "../values/serialize";
 import { type Defect, drifted, invalid, lagOf, missedCascade } from "./defect";
 import { Forecast } from "./forecast";
 import { fieldsFor } from "./host-fields";
-import type { Listed } from "./listing";
+import type { Batch, Listed } from "./listing";
 import type { ScanOptions } from "./reports";
 import { totalCorrections } from "./totals";
 import { type Visitor, Walk } from "./walk";
@@ -64,14 +64,14 @@ export class Audit implements Visitor {
     for (const batch of chunks([...this.shared.values()], BATCH)) await this.judgeAll(batch);
   }
 
-  async batch(stage: Listed, items: readonly string[]): Promise<void> {
+  async batch(stage: Listed, { items, snapshots }: Batch): Promise<void> {
     if (stage.stage === "hosts") return this.hosts(stage, items);
     const records = items.filter((item) => !parseHostLedgerId(item));
     await Promise.all(
       records.map(async (record) => {
         const stores = stage.stage === "index" ? [stage.name] : undefined;
-        const look = (first = false): Promise<Defect[]> => this.lookAtRecord(record, stores, first);
-        this.auditor.found(await look(true), look);
+        const defects = await this.lookAtRecord(record, stores, { current: snapshots?.get(record) });
+        this.auditor.found(defects, this.secondLook(record, stores));
       }),
     );
     await this.auditor.afterBatch?.();
@@ -106,17 +106,23 @@ export class Audit implements Visitor {
     await this.auditor.afterBatch?.();
   }
 
-  private survey(subject: Subject, database: string): Promise<Survey> {
-    const options = { audit: true, clearUnknown: true, only: this.walk.selector.only };
-    return survey(this.context, subject, database, new History([]), options);
+  /** Made here, so that it does not keep the batch's records in memory. */
+  private secondLook(record: string, stores: string[] | undefined): Look {
+    return () => this.lookAtRecord(record, stores);
   }
 
-  private async lookAtRecord(record: string, stores: string[] | undefined, first: boolean): Promise<Defect[]> {
+  private survey(subject: Subject, database: string, known?: Known): Promise<Survey> {
+    const options = { audit: true, clearUnknown: true, only: this.walk.selector.only };
+    return survey(this.context, subject, database, new History([]), options, known);
+  }
+
+  /** `first` is given for the walk's own look at the record. */
+  private async lookAtRecord(record: string, stores: string[] | undefined, first?: Known): Promise<Defect[]> {
     const { catalog } = this.context;
-    const subject = new Subject(this.context, parseRecordId(record));
+    const subject = new Subject(this.context, parseRecordId(record), first?.current !== undefined);
     const defects = new Map<string, Defect>();
     const lookIn = async (database: string): Promise<void> => {
-      const found = await this.survey(subject, database);
+      const found = await this.survey(subject, database, first);
       if (first) this.walk.pace.size.weigh(found);
       if (first) this.auditor.surveyed?.(found, subject.ref, database);
       const own = new Map<string, Gathering>();

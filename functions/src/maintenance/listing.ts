@@ -4,7 +4,7 @@ import { entriesOf, type Entry } from "../engine/format/entries";
 import { hostLedgerId, parseHostLedgerId, parseRecordId, recordId } from "../engine/record-id";
 import { Subject } from "../engine/subject";
 import { needsClaimedBirth } from "../engine/survey/birth";
-import type { Ledger, Page } from "../stores/store";
+import type { Ledger, Page, Snapshot } from "../stores/store";
 import type { Selector } from "./selector";
 import type { Stage } from "./stages";
 
@@ -16,6 +16,8 @@ export interface Batch extends Page<string> {
   readonly read: number;
   /** How many of the items are source records that the run meets for the first time. */
   readonly fresh: number;
+  /** The items that are source records, as they were listed. */
+  readonly snapshots?: ReadonlyMap<string, Snapshot>;
   /** How many entries each ledger that was read has. */
   readonly ledgers?: readonly number[];
 }
@@ -54,8 +56,9 @@ export class Listing {
     const present = records.filter(({ record, snapshot }) => this.context.catalog.present(record, snapshot));
     // Sources that cover one record are reconciled together.
     const first = present.filter(({ record }) => this.firstPassOver(record.database, record.path) === stage);
-    const items = (this.clearsEarly ? present : first).map(({ record }) => recordId(record));
-    return { ...found, items, fresh: first.length };
+    const taken = this.clearsEarly ? present : first;
+    const snapshots = new Map(taken.map(({ record, snapshot }) => [recordId(record), snapshot]));
+    return { ...found, items: [...snapshots.keys()], snapshots, fresh: first.length };
   }
 
   private firstPassOver(database: string, path: string): Stage | undefined {
@@ -71,7 +74,7 @@ export class Listing {
     const selected = entries.filter((entry) => "place" in entry && this.selector.has(entry.place));
     if (this.selector.only && selected.length === 0) return false;
     if (parseHostLedgerId(ledger.record)) return true;
-    const subject = new Subject(this.context, parseRecordId(ledger.record));
+    const subject = new Subject(this.context, parseRecordId(ledger.record), true);
     const isVisited =
       this.firstPassOver(subject.ref.database, subject.ref.path) !== undefined &&
       this.context.catalog.storesOf(subject.sources).includes(database);

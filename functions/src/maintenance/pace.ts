@@ -30,8 +30,8 @@ export class Pace {
     this.size = new BatchSize(places, FIRST_BATCH, LARGEST_BATCH);
   }
 
-  async afterBatch(read: number): Promise<void> {
-    this.size.adjust();
+  /** Waits for as long as so many records may take. */
+  async spend(read: number): Promise<void> {
     if (this.rate === undefined) return;
     // Time that a slow batch has lost is not made up for with a burst.
     this.due = Math.max(this.due + (read * 1e6) / this.rate, this.ports.now());

@@ -33,7 +33,7 @@ export interface Checkpoint {
   readonly of: string;
   readonly step: number;
   readonly after?: string;
-  /** The batch that was under way. It is done again by name, since a record may have left the listing meanwhile. */
+  /** The batches that were under way. They are done again by name, since a record may have left the listing meanwhile. */
   readonly pending?: readonly string[];
 }
 

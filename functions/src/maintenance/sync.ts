@@ -13,10 +13,10 @@ import { printOf } from "../engine/survey/wanted";
 import { type CopyWrite, Writer } from "../engine/writer";
 import { FireplacesError } from "../errors";
 import { LocalEngine, type LocalPorts } from "../runtime/local-engine";
-import type { Target } from "../stores/store";
+import type { Snapshot, Target } from "../stores/store";
 import { digest } from "../values/serialize";
 import { fieldsFor } from "./host-fields";
-import type { Listed } from "./listing";
+import type { Batch, Listed } from "./listing";
 import type { Checkpoint, SyncOptions, SyncResult } from "./reports";
 import { finishStores, prepareStores } from "./schemas";
 import { type Drift, Tally } from "./tally";
@@ -37,6 +37,9 @@ class Sync implements Visitor {
   private readonly identity: string;
   /** Targets that many records give to are written once for each batch, and counted once, at the end. */
   private readonly shared = new Map<string, Drift>();
+  /** The batches that have begun and not ended, oldest first. */
+  private readonly underWay: { readonly items: readonly string[]; readonly at: Position }[] = [];
+  private saving: Promise<void> = Promise.resolve();
   private readonly warnings = new Map<string, SyncResult["warnings"][number]>();
 
   constructor(
@@ -71,6 +74,7 @@ class Sync implements Visitor {
     const from = checkpoint?.format === 1 && checkpoint.of === this.identity ? checkpoint : undefined;
     const stage = from && this.walk.stages[from.step];
     if (from?.pending && stage && stage.stage !== "totals") await this.settle(stage, from.pending);
+    await this.local.drain();
     await this.walk.run(this, from);
     const finished = await finishStores(this.context, (place) => this.walk.selector.has(place));
     for (const drift of this.shared.values()) this.tally.add(drift);
@@ -78,12 +82,17 @@ class Sync implements Visitor {
     return { ...changes, warnings: [...this.warnings.values()], resumed: from !== undefined };
   }
 
-  async batch(stage: Listed, items: readonly string[], at: Position, next: Position): Promise<void> {
-    if (items.length > 0) {
-      await this.save({ ...at, pending: items });
-      await this.settle(stage, items);
-    }
-    await this.save(next);
+  async batch(stage: Listed, { items, snapshots }: Batch, at: Position): Promise<void> {
+    this.underWay.push({ items, at });
+    if (items.length === 0) return;
+    await this.saveUnderWay();
+    await this.settle(stage, items, snapshots);
+  }
+
+  async ended(next: Position): Promise<void> {
+    await this.local.drain();
+    this.underWay.shift();
+    await (this.underWay.length > 0 ? this.saveUnderWay() : this.save(next));
   }
 
   async totals(database: string): Promise<void> {
@@ -96,20 +105,31 @@ class Sync implements Visitor {
         step,
       ]);
       await this.settle({ stage: "index", name: database }, [ledger.record]);
+      await this.local.drain();
     };
     for (const step of await totalCorrections(this.context, database, this.walk.selector)) await mend(step);
   }
 
-  private async save(position: Omit<Checkpoint, "format" | "of">): Promise<void> {
-    await this.options.onCheckpoint?.({ format: 1, of: this.identity, ...position });
+  private saveUnderWay(): Promise<void> {
+    const pending = this.underWay.flatMap(({ items }) => items);
+    return this.save({ ...(this.underWay.at(-1)?.at as Position), ...(pending.length > 0 && { pending }) });
+  }
+
+  /** One at a time, so that the last to be asked for is the one that stays. */
+  private save(position: Omit<Checkpoint, "format" | "of">): Promise<void> {
+    return (this.saving = this.saving.then(async () => {
+      await this.options.onCheckpoint?.({ format: 1, of: this.identity, ...position });
+    }));
   }
 
   /** A record that will not come to rest is reported. Its own events will go on with it. */
-  private async settle(stage: Listed, items: readonly string[]): Promise<void> {
+  private async settle(stage: Listed, items: readonly string[], listed?: Batch["snapshots"]): Promise<void> {
     let left = items;
     try {
       await this.local.retrying(async () => {
-        const settled = await all(left.map((item) => this.reconcileOne(stage, item)));
+        const tries = left.map((item) => this.reconcileOne(stage, item, listed?.get(item)));
+        listed = undefined; // A later try reads afresh.
+        const settled = await all(tries);
         left = left.filter((_, at) => !settled[at]);
         if (left.length > 0) throw new FireplacesError("unsettled", "It kept changing while it was being synced.");
       });
@@ -120,20 +140,18 @@ class Sync implements Visitor {
         this.tally.addInvalid({ kind: "invalid", ...record, path, code: error.code, message: error.message });
       }
     }
-    await this.local.drain();
   }
 
-  private async reconcileOne(stage: Listed, item: string): Promise<boolean> {
+  private async reconcileOne(stage: Listed, item: string, listed: Snapshot | undefined): Promise<boolean> {
     const { context, reconciling } = this;
-    const listed = parseHostLedgerId(item);
-    if (listed) {
-      const host = stage.stage === "index" ? { ...listed, database: stage.name } : listed;
+    const named = parseHostLedgerId(item);
+    if (named) {
+      const host = stage.stage === "index" ? { ...named, database: stage.name } : named;
       return publishHost(context, host, await fieldsFor(context, stage, host), reconciling);
     }
     const stores = stage.stage === "index" ? [stage.name] : undefined;
-    return (
-      (await reconcile(context, new Subject(context, parseRecordId(item)), { ...reconciling, stores })).length === 0
-    );
+    const subject = new Subject(context, parseRecordId(item), listed !== undefined);
+    return (await reconcile(context, subject, { ...reconciling, stores, listed })).length === 0;
   }
 
   private written({ value, ...write }: CopyWrite): void {

@@ -12,7 +12,10 @@ export interface Position {
 }
 
 export interface Visitor {
-  batch(stage: Listed, items: readonly string[], at: Position, next: Position): Promise<void>;
+  /** Called in order, but before the batches ahead of it have ended. */
+  batch(stage: Listed, batch: Batch, at: Position): Promise<void>;
+  /** Called in order, and one at a time, when a batch and all that were ahead of it have ended. */
+  ended?(next: Position): Promise<void>;
   totals(database: string): Promise<void>;
 }
 
@@ -49,27 +52,33 @@ export class Walk {
   private async runStage(visitor: Visitor, step: number, stage: Listed, start: string | undefined): Promise<void> {
     const everyPlace = stage.stage === "index" ? this.context.rules.places : [];
     this.pace.begin(stage.stage === "records" ? stage.source.places : everyPlace);
-    const fetch = (after: string | undefined): Promise<Batch> => this.listing.page(stage, after, this.pace.limit);
-    let after = start;
-    let batch: Batch | undefined = await fetch(after);
-    while (batch) {
-      const { items, next, read, fresh, ledgers = [] }: Batch = batch;
-      const following: Position = next === undefined ? { step: step + 1 } : { step, after: next };
-      // The next page is listed while this one is worked on. Both are waited for, so that no write is left running.
-      const [work, listed]: [PromiseSettledResult<void>, PromiseSettledResult<Batch | undefined>] =
-        await Promise.allSettled([
-          visitor.batch(stage, items, { step, after }, following),
-          next === undefined ? undefined : fetch(next),
-        ]);
-      if (work.status === "rejected") throw work.reason;
-      if (listed.status === "rejected") throw listed.reason;
-      this.records += fresh;
-      this.done += read;
+    const running: { readonly batch: Batch; readonly work: Promise<void> }[] = [];
+    const endOldest = async (): Promise<void> => {
+      const { batch, work } = running.shift() as (typeof running)[number];
+      await work;
+      await visitor.ended?.(batch.next === undefined ? { step: step + 1 } : { step, after: batch.next });
+      this.records += batch.fresh;
+      this.done += batch.read;
       this.tell(step, stage);
-      for (const entries of ledgers) this.pace.size.weighEntries(entries);
-      await this.pace.afterBatch(read);
-      after = next;
-      batch = listed.value;
+      for (const entries of batch.ledgers ?? []) this.pace.size.weighEntries(entries);
+      this.pace.size.adjust();
+    };
+    try {
+      let after = start;
+      do {
+        // A page is listed only when it can be worked on at once, so that the records in it are fresh.
+        while (running.length >= this.pace.size.lanes) await endOldest();
+        const batch = await this.listing.page(stage, after, this.pace.limit);
+        const work = visitor.batch(stage, batch, { step, after });
+        work.catch(() => undefined); // It is met again when its turn comes.
+        running.push({ batch, work });
+        await this.pace.spend(batch.read);
+        after = batch.next;
+      } while (after !== undefined);
+      while (running.length > 0) await endOldest();
+    } finally {
+      // No write is left running.
+      await Promise.allSettled(running.map(({ work }) => work));
     }
   }
 

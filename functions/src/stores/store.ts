@@ -112,10 +112,13 @@ export interface Store {
   /** The most that the engine puts in one commit: copies and rows, and their size as JSON. */
   readonly limits: { readonly writes: number; readonly bytes: number };
 
-  /** One result for each path, `undefined` where there is no record. */
-  read(paths: readonly string[]): Promise<(Snapshot | undefined)[]>;
+  /**
+   * One result for each path, `undefined` where there is no record. `inRuns` is a hint: among paths with one parent,
+   * little lies between those that are asked for, so a range may be the cheaper read.
+   */
+  read(paths: readonly string[], inRuns?: boolean): Promise<(Snapshot | undefined)[]>;
   /** One ledger for each record. Each is whole and of one moment. */
-  readLedgers(records: readonly string[]): Promise<Ledger[]>;
+  readLedgers(records: readonly string[], inRuns?: boolean): Promise<Ledger[]>;
   /** The first `limit` rows, in key order, whose key starts with `prefix` and is greater than `after`. */
   readRows(shelf: string, range: { prefix?: string; after?: string; limit: number }): Promise<Row[]>;
 

@@ -1,10 +1,10 @@
 import type { PlaceRule, RelatedWatch, SourceRule } from "../../config/rules";
 import type { Catalog } from "../../engine/catalog";
 
-export type Change = "create" | "update" | "delete";
+type Change = "create" | "update" | "delete";
 
 /** Firestore documents, or Realtime Database paths. A delete counts as a write. */
-export interface Cost {
+interface Cost {
   readonly reads: number;
   readonly writes: number;
 }
@@ -61,7 +61,8 @@ function storeCost(catalog: Catalog, source: SourceRule, database: string, chang
   // Conditional writes, each a read too: of the creation time, the lease, and a share that has fallen to zero.
   const swaps = births + leases + (isTree && change === "delete" ? totals.length : 0);
   const rounds = 1 + commits + leases + (change === "create" ? births : 0);
-  const reads = rounds * round + publishing + swaps;
+  // Where a commit is conditional on the ledger, the round after it knows what the ledger holds.
+  const reads = rounds * round - (isTree ? 0 : commits) + publishing + swaps;
 
   // Firestore keeps a ledger's entries in one document, which each commit writes once. In a tree each is a path.
   const rowsAndCopies = written.length + gathered.length + links;

@@ -1,15 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
 import { ConflictError, RefusedError } from "../../errors";
 import type { Change, Ledger, Snapshot, Store } from "../../stores/store";
-import { Batcher, chunks } from "./batcher";
+import { Batcher } from "./batcher";
 import { halves, pack } from "./packing";
-
-const KEYS_PER_READ = 250;
+import { Reader } from "./reader";
 
 /** A store, with the calls of one turn merged. The engine is written for one record, and a batch of them moves in step. */
 export class Connection {
-  private readonly reads = reader((paths) => this.store.read(paths));
-  private readonly ledgers = reader((records) => this.store.readLedgers(records));
+  private readonly reads = new Reader((paths, inRuns) => this.store.read(paths, inRuns));
+  private readonly ledgers = new Reader((records, inRuns) => this.store.readLedgers(records, inRuns));
   private readonly commits = new Batcher<Change, unknown>((changes) => {
     const ordered = repeatsLast(changes);
     const results = pack(ordered, this.store.limits).flatMap((request) => this.send(request));
@@ -22,12 +21,13 @@ export class Connection {
     readonly store: Store,
   ) {}
 
-  read(path: string): Promise<Snapshot | undefined> {
-    return this.reads.add(path);
+  /** `inRun`: the records next to it are being read too. */
+  read(path: string, inRun = false): Promise<Snapshot | undefined> {
+    return this.reads.read(path, inRun);
   }
 
-  readLedger(record: string): Promise<Ledger> {
-    return this.ledgers.add(record);
+  readLedger(record: string, inRun = false): Promise<Ledger> {
+    return this.ledgers.read(record, inRun);
   }
 
   /** Resolves to the ledger's new version. A conflict or refusal is this change's own, never its neighbour's. */
@@ -75,20 +75,4 @@ function repeatsLast(changes: readonly Change[]): Change[] {
     (layers[layer] ??= []).push(change);
   }
   return layers.flat();
-}
-
-function reader<Result>(read: (keys: string[]) => Promise<Result[]>): Batcher<string, Result> {
-  return new Batcher((keys) => {
-    const results = new Map<string, Promise<Result>>();
-    for (const chunk of chunks([...new Set(keys)], KEYS_PER_READ)) {
-      const answer = (async () => read(chunk))();
-      for (const [at, key] of chunk.entries()) {
-        results.set(
-          key,
-          answer.then((found) => found[at] as Result),
-        );
-      }
-    }
-    return keys.map((key) => results.get(key) as Promise<Result>);
-  });
 }

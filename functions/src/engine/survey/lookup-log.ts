@@ -16,15 +16,24 @@ export class LookupLog {
 
   constructor(private readonly context: Context) {}
 
-  async read(lookup: LookupRule, record: RecordRef, link: boolean, place?: PlaceRule): Promise<unknown> {
-    const lookedUp = recordId(record);
-    if (link) this.links.push({ kind: "link", lookup: lookup.id, lookedUp });
-    let read = this.reads.get(lookedUp);
+  /** Reads ahead, side by side with the record, what it looked up the last time. */
+  expect(records: readonly RecordRef[]): Promise<unknown> {
+    return Promise.all(records.map((record) => this.fetch(record)));
+  }
+
+  private fetch(record: RecordRef): Promise<Snapshot | undefined> {
+    const id = recordId(record);
+    let read = this.reads.get(id);
     if (!read) {
       const stored = this.context.connection(record.database).read(record.path);
-      this.reads.set(lookedUp, (read = stored.then((snapshot) => this.context.catalog.present(record, snapshot))));
+      this.reads.set(id, (read = stored.then((snapshot) => this.context.catalog.present(record, snapshot))));
     }
-    const value = (await read)?.value;
+    return read;
+  }
+
+  async read(lookup: LookupRule, record: RecordRef, link: boolean, place?: PlaceRule): Promise<unknown> {
+    if (link) this.links.push({ kind: "link", lookup: lookup.id, lookedUp: recordId(record) });
+    const value = (await this.fetch(record))?.value;
     const hosts = place?.database === record.database && matches(place.path, record.path.split("/"));
     return hosts && place.field ? omit(value, place.field) : value;
   }

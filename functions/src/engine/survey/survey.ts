@@ -1,3 +1,5 @@
+import type { SourceRule } from "../../config/rules";
+import { isConstant } from "../../config/template";
 import type { Ledger, Snapshot, Target } from "../../stores/store";
 import type { Context } from "../context";
 import { BIRTH_KEY, type DerivedEntry, entriesOf, type Entry, keyOf } from "../format/entries";
@@ -19,6 +21,14 @@ export interface SurveyOptions {
   readonly clearUnknown?: boolean;
   /** Leave alone every place, by id, that this refuses. */
   readonly only?: (place: string) => boolean;
+}
+
+/** What the caller has in hand, and need not be read. */
+export interface Known {
+  readonly current?: Snapshot;
+  readonly ledger?: Ledger;
+  /** What the record is likely to look up. These are read, but need not wait for the record. */
+  readonly lookedUp?: readonly RecordRef[];
 }
 
 /** Whether a place's entries and marks, or those for one gathered target, are this worker's business. */
@@ -49,33 +59,35 @@ export async function survey(
   database: string,
   history: History,
   { audit, clearUnknown = false, only }: SurveyOptions,
+  known: Known = {},
 ): Promise<Survey> {
   const connection = context.connection(database);
   const isHome = database === subject.ref.database;
   const here = subject.places.filter((place) => place.database === database);
   const active = only ? here.filter((place) => only(place.id)) : here;
   const claimsBirth = needsClaimedBirth(context, subject, active);
+  const lookups = new LookupLog(context);
   const [current, ledger, home] = await Promise.all([
-    subject.read(),
-    connection.readLedger(subject.id),
-    claimsBirth && !isHome ? context.connection(subject.ref.database).readLedger(subject.id) : undefined,
+    known.current ?? subject.read(),
+    known.ledger ?? subject.readLedger(database),
+    claimsBirth && !isHome ? subject.readLedger(subject.ref.database) : undefined,
+    known.lookedUp && lookups.expect(known.lookedUp),
   ]);
   const entries = entriesOf(ledger);
   const birth = claimsBirth ? planBirth(context, subject, history, home ?? ledger, current !== undefined) : undefined;
   const created = birth ? birth.created : timeOfPushId(subject.key);
-  const sight: Sight = { context, subject, history, current, entries, created, lookups: new LookupLog(context) };
+  const sight: Sight = { context, subject, history, current, entries, created, lookups };
 
   const [plans, dangling, invalid] = await Promise.all([
     Promise.all(active.map((place) => planPlace(sight, subject.sourceOf(place), place))),
-    isHome && current ? Promise.all(subject.sources.map((of) => sight.lookups.dangling(subject, of, current))) : [],
+    isHome && current && subject.sources.some(cascades) ? danglingOf(sight, current) : [],
     current ? subject.invalidity(current) : [],
   ]);
   const wanted = new Map<string, Wanted>();
   for (const entry of sight.lookups.links) wanted.set(keyOf(entry), { entry });
   for (const plan of plans) for (const want of plan.wanted) wanted.set(keyOf(want.entry), want);
-  const failures = plans.flatMap(({ place, error }) =>
-    error ? [{ record: subject.ref, place: place.id, error }] : [],
-  );
+  const failures: Problem[] = [];
+  for (const { place, error } of plans) if (error) failures.push({ record: subject.ref, place: place.id, error });
 
   const minds: Minds = (place, gathered) =>
     (clearUnknown || (here.some(({ id }) => id === place) && !context.catalog.isBuiltOver(database, gathered))) &&
@@ -86,17 +98,27 @@ export async function survey(
     if (entry.kind === "link") return linksKnown && (clearUnknown || subject.looksUp(entry.lookup));
     return minds(entry.place, entry.kind === "claim" || entry.kind === "share" ? entry.target : undefined);
   };
-  const known = [...entries, ...[...wanted].map(([key, { entry }]) => [key, entry] as const)];
   let actual: Survey["actual"];
   if (audit && connection.store.writeOnly) actual = recordedPrints(entries);
-  else if (audit) actual = await readCopies(context, database, new Map(known), minds);
+  else if (audit) {
+    const both = new Map(entries);
+    for (const [key, { entry }] of wanted) both.set(key, entry);
+    actual = await readCopies(context, subject, database, both, minds);
+  }
   const steps = diff({ record: subject.id, entries, wanted, owns, guarded: connection.store.guarded, actual });
   if (clearUnknown && !only && entries.has(BIRTH_KEY) && !needsClaimedBirth(context, subject, subject.places)) {
     steps.push({ operations: [{ type: "entry", key: BIRTH_KEY, cell: undefined }] });
   }
   const problems = [...invalid, ...failures];
-  const found = { current, ledger, entries, plans, wanted, actual, steps, problems, minds };
-  return { ...found, birth: birth?.swap, dangling: dangling.flat() };
+  return { current, ledger, entries, plans, wanted, actual, steps, problems, minds, birth: birth?.swap, dangling };
+}
+
+function cascades({ cascade }: SourceRule): boolean {
+  return cascade.lookups.length > 0;
+}
+
+async function danglingOf({ subject, lookups }: Sight, current: Snapshot): Promise<RecordRef[]> {
+  return (await Promise.all(subject.sources.map((source) => lookups.dangling(subject, source, current)))).flat();
 }
 
 function recordedPrints(entries: ReadonlyMap<string, Entry>): Map<string, string> {
@@ -105,6 +127,7 @@ function recordedPrints(entries: ReadonlyMap<string, Entry>): Map<string, string
 
 async function readCopies(
   context: Context,
+  subject: Subject,
   database: string,
   entries: ReadonlyMap<string, Entry>,
   minds: Minds,
@@ -114,7 +137,10 @@ async function readCopies(
   await Promise.all(
     [...entries].map(async ([key, entry]) => {
       if (entry.kind !== "copy" || !minds(entry.place)) return;
-      const stored = await context.connection(database).read(entry.target.path);
+      const place = subject.places.find(({ id }) => id === entry.place);
+      // Between two constant keys may lie any amount of the app's own data.
+      const inRun = subject.inRun && place !== undefined && !isConstant(place.path.slice(-1));
+      const stored = await context.connection(database).read(entry.target.path, inRun);
       prints.set(key, printOfStored(dialect, entry.target, stored?.value));
     }),
   );

@@ -3,9 +3,10 @@ import type { Json, Value } from "../../values/value";
 import type { StoreContext } from "../database";
 import type { Cell, Change, Ledger, Operation, Page, Row, Snapshot, Store, StoredRecord } from "../store";
 import { holdsCell, IndexLayout, packCell, recordOf, unpackCell } from "./index-layout";
+import { readNodes } from "./read-nodes";
 import { Scanner } from "./scanner";
 import type { TreeClient } from "./tree-client";
-import { canExist, pathProblem } from "./tree-keys";
+import { pathProblem } from "./tree-keys";
 import { cellPath, refuse, WriteBatch } from "./write-batch";
 
 /** Sorts after every character of a row's key. */
@@ -28,13 +29,16 @@ export class TreeStore implements Store {
     this.scanner = new Scanner(client);
   }
 
-  async read(paths: readonly string[]): Promise<(Snapshot | undefined)[]> {
-    const values = await Promise.all(paths.map(async (path) => (canExist(path) ? this.client.get(path) : null)));
+  async read(paths: readonly string[], inRuns = false): Promise<(Snapshot | undefined)[]> {
+    const values = await readNodes(this.client, paths, () => inRuns);
     return values.map((value) => (value === null ? undefined : snapshotOf(value)));
   }
 
-  async readLedgers(records: readonly string[]): Promise<Ledger[]> {
-    const nodes = await Promise.all(records.map((record) => this.client.get(this.layout.ledger(record).path)));
+  async readLedgers(records: readonly string[], inRuns = false): Promise<Ledger[]> {
+    const addresses = records.map((record) => this.layout.ledger(record));
+    const paths = addresses.map(({ path }) => path);
+    // Under digests, the ledgers of neighbouring records lie far apart.
+    const nodes = await readNodes(this.client, paths, (at) => inRuns && addresses[at]?.name === undefined);
     return records.map((record, at) => ledgerOf(record, nodes[at] ?? null));
   }
 
