@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import { inspect } from "node:util";
 import fc from "fast-check";
+import { defineInt, defineSecret } from "firebase-functions/params";
+import { RESET_VALUE } from "firebase-functions/v2/options";
 import { z } from "zod";
 import { compile } from "../../functions/src/config/compile";
 import { FireplacesError, realtime } from "../../functions/src/index";
@@ -83,7 +85,12 @@ describe("mistakes in a config", () => {
     [{ path: "/a/{{id}}.json" }, "bad-key", "path", /Segment 2/],
     [{ field: "a#b" }, "bad-key", "field"],
     [{ field: "{{x}}.n" }, "bad-field", "field"],
-    [{ path: "/a", options: { database: "docs" } }, "bad-depth", "path"],
+    [
+      { path: "/a", options: { database: "docs" } },
+      "bad-depth",
+      "path",
+      /\(collection\/id\)\. Add or remove a segment\.$/,
+    ],
     [{ operation: "push", options: { database: "docs" } }, "bad-depth", "path"],
   ]) {
     it(`refuses the place ${show(place)}`, () => {
@@ -139,6 +146,18 @@ describe("mistakes in a config", () => {
     [{ triggers: "writen" }, "unknown-value", "triggers", /"written"/],
     [{ functions: { minInstance: 1 } }, "unknown-key", "functions.minInstance", /"minInstances"/],
     [{ functions: { secrets: "KEY" } }, "wrong-type", "functions.secrets"],
+    [{ functions: { secrets: [1] } }, "wrong-type", "functions.secrets"],
+    [{ functions: { memory: "512MB" } }, "unknown-value", "functions.memory", /Did you mean "512MiB"/],
+    [{ functions: { memory: 512 } }, "wrong-type", "functions.memory", /"512MiB".* not 512/],
+    [{ functions: { timeoutSeconds: "60" } }, "wrong-type", "functions.timeoutSeconds", /not a string/],
+    [{ functions: { timeoutSeconds: 541 } }, "wrong-type", "functions.timeoutSeconds", /1 to 540, not 541/],
+    [{ functions: { region: 1 } }, "wrong-type", "functions.region", /"europe-west1"/],
+    [{ functions: { region: {} } }, "wrong-type", "functions.region"],
+    [{ functions: { cpu: 0 } }, "wrong-type", "functions.cpu"],
+    [{ functions: { concurrency: 1001 } }, "wrong-type", "functions.concurrency"],
+    [{ functions: { maxInstances: 1.5 } }, "wrong-type", "functions.maxInstances"],
+    [{ functions: { labels: { team: 1 } } }, "wrong-type", "functions.labels"],
+    [{ functions: { ingressSettings: "ALLOW_AL" } }, "unknown-value", "functions.ingressSettings"],
     [{ functions: { ref: "/a" } }, "contradiction", "functions.ref"],
     [{ sources: undefined }, "missing-key", "sources"],
     [
@@ -189,6 +208,8 @@ describe("mistakes in a config", () => {
   });
 
   it("passes on a function option that it does not know", () => {
+    const deferred = { memory: defineInt("M"), region: RESET_VALUE, minInstances: null, secrets: [defineSecret("S")] };
+    assert.deepEqual(compile({ sources: {}, functions: deferred }).functions, deferred);
     assert.deepEqual(compile({ sources: {}, functions: { gpuType: "x" } }).functions, { gpuType: "x" });
   });
 

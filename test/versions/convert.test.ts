@@ -3,12 +3,13 @@ import fc from "fast-check";
 import { checkItem } from "../../functions/src/blueprint/check-item";
 import { BASE_TYPES, COLUMN_TYPES } from "../../functions/src/blueprint/column";
 import { convert } from "../../functions/src/blueprint/convert";
-import { convertItem, showItem } from "../../functions/src/versions/convert-item";
+import { contentsOf, showItem } from "../../functions/src/versions/convert-item";
 import { reachOf, retype } from "../../functions/src/versions/retype";
 import { mergeItem, readItem } from "../../functions/src/versions/stored-item";
 import { columnsOf } from "../../functions/src/versions/versions";
 import { FIRST, from, SECOND, tagged } from "./history";
 
+const convertItem = (from, to, item) => showItem(contentsOf(from, item), to);
 const UUID = "0b9d3a52-6f0e-4c55-9d0a-3f1e2a7b8c90";
 const POINT = { type: "Point", coordinates: [4.9, 52.4] };
 const RING = [

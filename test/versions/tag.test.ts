@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { describeChange, diffVersions } from "../../functions/src/versions/diff-versions";
 import { readVersions } from "../../functions/src/versions/read-versions";
 import { retire, tag } from "../../functions/src/versions/tag";
-import { columnsOf, liveVersions, NO_VERSIONS } from "../../functions/src/versions/versions";
+import { columnsOf, NO_VERSIONS } from "../../functions/src/versions/versions";
 import { draftsOf, FIRST, from, SECOND, tagged } from "./history";
 
 const lines = ({ versions }, a = versions.length - 1, b = versions.length) =>
@@ -100,7 +100,7 @@ describe("tagging", () => {
   it("retires any live version but the newest", () => {
     const versions = retire(tagged(FIRST, SECOND), 1);
     assert.deepEqual(
-      liveVersions(versions).map(({ version }) => version),
+      versions.versions.filter(({ retired }) => !retired).map(({ version }) => version),
       [2],
     );
     assert.throws(() => retire(versions, 1), { code: "already-retired" });

@@ -14,7 +14,7 @@ export interface ColumnIssue {
   readonly message: string;
 }
 
-export interface CheckedItem {
+interface CheckedItem {
   /** The columns that passed, converted. One that is missing or null has its default, or is left out. */
   readonly item: ValueMap;
   /** Every failing column. The item is valid if there is none. */

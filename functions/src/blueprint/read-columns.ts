@@ -4,7 +4,7 @@ import { type Column, COLUMN_TYPES, type ColumnType } from "./column";
 import { keywordsProblem } from "./keywords";
 
 /** A mistake in declared columns. */
-export interface ColumnMistake {
+interface ColumnMistake {
   /** The column's name, and the keys below it. */
   readonly at: readonly string[];
   readonly code: string;

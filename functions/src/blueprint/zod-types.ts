@@ -1,11 +1,10 @@
 import { type ColumnType, isArrayType } from "./column";
+import { alternatives, type Definition, definitionOf, isNothing, kindOf, shapeOf } from "./zod-definition";
 
 /*
  * Column types for what a zod 3 or zod 4 schema gives. A type is undefined where the schema does not tell: a
  * transform, `z.any()`, `z.custom()` or `z.instanceof()`.
  */
-
-type Definition = Record<string, unknown>;
 
 /** A lazy schema may be its own alternative. */
 const MAX_DEPTH = 16;
@@ -25,7 +24,7 @@ export function zodType(schema: unknown, names: readonly string[]): ColumnType |
 export function zodKeys(schema: unknown, names: readonly string[]): string[] | undefined {
   const options = reach(schema, names);
   if (options.length === 0 || options.some((option) => kindOf(option) !== "object")) return undefined;
-  return [...new Set(options.flatMap((option) => Object.keys(call(option.shape) as object)))];
+  return [...new Set(options.flatMap((option) => Object.keys(shapeOf(option))))];
 }
 
 function reach(schema: unknown, names: readonly string[]): Definition[] {
@@ -39,36 +38,16 @@ function memberOf(definition: Definition, name: string): unknown[] {
   const kind = kindOf(definition);
   if (kind === "array") return [definition.element ?? definition.type];
   if (kind !== "object") return [definition.valueType];
-  const shape = call(definition.shape) as Definition;
+  const shape = shapeOf(definition);
   return Object.hasOwn(shape, name) ? [shape[name]] : [];
 }
 
-/** What the output may be, without wrappers, null or undefined. An empty definition cannot be seen into. */
+/** What the output may be, without wrappers, null or undefined. */
 function optionsOf(schema: unknown, depth: number): Definition[] {
   const definition = definitionOf(schema);
-  const of = (...inner: unknown[]): Definition[] => inner.flatMap((option) => optionsOf(option, depth + 1));
   if (depth > MAX_DEPTH) return [{}];
-  switch (kindOf(definition)) {
-    case "null":
-    case "undefined":
-      return [];
-    case "union":
-    case "discriminatedunion":
-      return of(...(definition.options as Iterable<unknown>));
-    case "intersection":
-      return of(definition.left, definition.right);
-    case "lazy":
-      return of(call(definition.getter));
-    case "pipe":
-    case "pipeline":
-      return of(definition.out);
-    case "effects":
-      return (definition.effect as Definition).type === "transform" ? [{}] : of(definition.schema);
-    case "branded":
-      return of(definition.type);
-    default:
-      return definition.innerType ? of(definition.innerType) : [definition];
-  }
+  if (isNothing(definition)) return [];
+  return alternatives(definition, "output")?.flatMap((option) => optionsOf(option, depth + 1)) ?? [definition];
 }
 
 function typeOf(options: readonly Definition[], depth: number): ColumnType | undefined {
@@ -103,7 +82,7 @@ function typesOf(definition: Definition, depth: number): (ColumnType | undefined
       if (depth > 0) return ["json"];
       const inner = definition.element ?? definition.type;
       // Only a JSON array can hold a null.
-      if (["nullable", "optional"].includes(kindOf(definitionOf(inner)))) return ["json"];
+      if (["nullable", "optional"].includes(String(kindOf(definitionOf(inner))))) return ["json"];
       const element = typeOf(optionsOf(inner, 0), depth + 1);
       return [element && (element === "json" || isArrayType(element) ? "json" : (`${element}[]` as ColumnType))];
     }
@@ -125,17 +104,4 @@ export function literalType(value: unknown): ColumnType {
     : typeof value === "number"
       ? "float"
       : "json";
-}
-
-function definitionOf(schema: unknown): Definition {
-  const { _zod, _def } = (schema ?? {}) as { _zod?: { def?: Definition }; _def?: Definition };
-  return _zod?.def ?? _def ?? {};
-}
-
-function kindOf({ typeName, type }: Definition): string {
-  return typeof typeName === "string" ? typeName.slice("Zod".length).toLowerCase() : String(type);
-}
-
-function call(value: unknown): unknown {
-  return typeof value === "function" ? (value as () => unknown)() : value;
 }

@@ -51,7 +51,7 @@ export function checkField(path: Template, field: Template, dialect: Dialect, si
 }
 
 /** With the shortest harmless value in each variable, any problem that remains is the text's. */
-export function sampleKeys(template: Template): string[] {
+function sampleKeys(template: Template): string[] {
   return template.map((segment) => segment.map((part) => (typeof part === "string" ? part : "x")).join(""));
 }
 

@@ -12,7 +12,7 @@ import type { Site } from "./site";
 type Members = ReadonlyMap<string, ColumnType | undefined>;
 
 /** The columns of a place's copies; or, if some are not known, the names that lack a type. */
-export interface CompiledLayout {
+interface CompiledLayout {
   readonly layout: Layout | undefined;
   readonly untyped: readonly string[];
 }

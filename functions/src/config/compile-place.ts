@@ -1,5 +1,4 @@
-import { createHash } from "node:crypto";
-import { versionedId } from "../versions/place-id";
+import { unnamedPlace, versionedId } from "../versions/place-id";
 import { checkField, checkPath } from "./check-path";
 import { compileLayout } from "./compile-layout";
 import { compileValue } from "./compile-value";
@@ -7,10 +6,11 @@ import { checkContradictions } from "./contradictions";
 import type { Databases } from "./databases";
 import type { PlaceDraft, SourceContext } from "./drafts";
 import { checkVariableName, formatTemplate, parseTemplate, type Variable } from "./parse-template";
-import { accepts, readShape, type Settings } from "./read-shape";
+import { readShape, type Settings } from "./read-shape";
 import { usageOf } from "./reading";
 import type { Expression, PlaceRule, Slot } from "./rules";
 import { ABSENT, type Definition, Scope, UNRESOLVED } from "./scope";
+import { accepts } from "./setting";
 import { IGNORE, NAME, NAME_OR_FUNCTION, PLACE, PLACE_OPTIONS } from "./shapes";
 import type { Site } from "./site";
 import { slotsOf, type Template } from "./template";
@@ -80,7 +80,7 @@ export function compilePlace(
     return undefined;
 
   const [pathText, fieldText] = [formatTemplate(writtenPath, "/"), formatTemplate(writtenField ?? [], ".")];
-  const id = `${source.name}.${name ?? digest([database.name, operation, pathText, fieldText])}`;
+  const id = `${source.name}.${name ?? unnamedPlace([database.name, operation, pathText, fieldText])}`;
   const rule: PlaceRule = {
     id: version === undefined ? id : versionedId(id, version),
     ...(name === undefined && { summary: `${operation} at ${pathText}${fieldText && `, field ${fieldText}`}` }),
@@ -113,7 +113,7 @@ function scopeOf(place: Place, source: SourceContext, site: Site): Scope {
   let complete = !place.broken.has("variables") && !place.broken.has("each");
   for (const [name, target] of Object.entries(place.variables ?? {})) {
     const at = site.at("variables").at(name);
-    if (checkVariableName(name, at) && accepts(NAME_OR_FUNCTION, target, () => at)) {
+    if (checkVariableName(name, at) && accepts(NAME_OR_FUNCTION, target, at)) {
       variables.set(name, { target, site: at });
     } else complete = false;
   }
@@ -126,7 +126,7 @@ function scopeOf(place: Place, source: SourceContext, site: Site): Scope {
 function compileEach(place: Place, scope: Scope, site: Site): [string, Expression][] {
   return Object.entries(place.each ?? {}).map(([variable, target], position) => {
     const at = site.at(variable);
-    if (!checkVariableName(variable, at) || !accepts(NAME, target, () => at)) return [variable, UNRESOLVED];
+    if (!checkVariableName(variable, at) || !accepts(NAME, target, at)) return [variable, UNRESOLVED];
     const expression = scope.resolve(target, at, variable);
     const early = scope.elementsOf(expression).find((needed) => scope.elements.indexOf(needed) >= position);
     if (early !== undefined) {
@@ -149,8 +149,4 @@ function separates(path: Template<Slot>, wildcards: readonly string[]): boolean 
       slots.every(({ expression }) => expression.from === "wildcard" && expression.name === wildcard),
     ),
   );
-}
-
-function digest(parts: readonly string[]): string {
-  return createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 12);
 }

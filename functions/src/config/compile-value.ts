@@ -6,10 +6,11 @@ import { clause } from "./check-path";
 import type { NamedDatabase } from "./databases";
 import { hasType } from "./has-type";
 import { parseName } from "./parse-template";
-import { accepts, type Settings } from "./read-shape";
+import type { Settings } from "./read-shape";
 import { holds } from "./reading";
 import type { Expression, UserFunction } from "./rules";
 import { ABSENT, type Scope, UNRESOLVED } from "./scope";
+import { accepts } from "./setting";
 import { NAME, NAME_OR_FUNCTION, type PLACE } from "./shapes";
 import type { Site } from "./site";
 import { nameIn } from "./source-versions";
@@ -63,7 +64,7 @@ function compileProperties(
   const members: [string[], Expression][] = [];
   for (const [key, target] of entries) {
     const at = site.at(key);
-    if (!accepts(typeof key === "number" ? NAME : NAME_OR_FUNCTION, target, () => at)) continue;
+    if (!accepts(typeof key === "number" ? NAME : NAME_OR_FUNCTION, target, at)) continue;
     const name = typeof key === "number" ? (target as string) : key;
     const written = parseName(name, at);
     if (!written) continue;

@@ -2,7 +2,7 @@ import type { Database } from "../stores/database";
 import { realtime } from "../stores/realtime/realtime";
 import { clause } from "./check-path";
 import { suggest } from "./nearest";
-import { accepts } from "./read-shape";
+import { accepts } from "./setting";
 import { DATABASE } from "./shapes";
 import type { Site } from "./site";
 
@@ -30,7 +30,7 @@ export class Databases {
       if (!/^[\w-]+$/.test(name)) {
         site.at(name).report("bad-name", 'A database\'s name may hold only letters, digits, "_" and "-". Rename it.');
       }
-      if (!accepts(DATABASE, database, () => site.at(name))) continue;
+      if (!accepts(DATABASE, database, site.at(name))) continue;
       for (const [twin, { kind, identity }] of this.valid) {
         if (kind !== database.kind || identity !== database.identity) continue;
         site.at(name).report("duplicate-database", `It is the same database as "${twin}". Keep one name for it.`);

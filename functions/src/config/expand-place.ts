@@ -1,13 +1,13 @@
 import { compilePlace } from "./compile-place";
 import type { Databases } from "./databases";
 import type { PlaceDraft, SourceContext } from "./drafts";
-import { isObject } from "./read-shape";
+import { isObject } from "./is-object";
 import type { Shape } from "./rules";
 import { Site } from "./site";
 import { shapeModel } from "./versioned-model";
 
 /** What one entry of `places` stands for. */
-export interface Expansion {
+interface Expansion {
   readonly live: readonly PlaceDraft[];
   /** In retired versions. They have no rules, but a store may need them to find what they have left. */
   readonly retired: readonly PlaceDraft[];

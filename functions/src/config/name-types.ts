@@ -6,7 +6,7 @@ export type Unchecked = ReturnType<JSON["parse"]>;
 type Trim<Text> = Text extends ` ${infer Rest}` | `{${infer Rest}` | `${infer Rest} ` ? Trim<Rest> : Text;
 
 /** What stands between the braces of a template. */
-export type VariablesOf<Template> = Template extends `${string}{{${infer Name}}}${infer Rest}`
+type VariablesOf<Template> = Template extends `${string}{{${infer Name}}}${infer Rest}`
   ? (Trim<Name> & string) | VariablesOf<Rest>
   : never;
 

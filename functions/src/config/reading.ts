@@ -4,7 +4,7 @@ import type { Scope } from "./scope";
 import { slotsOf } from "./template";
 
 /** All that some expressions depend on. */
-export interface Usage {
+interface Usage {
   readonly reads: Reading;
   readonly computed: boolean;
   /** The `each` variables. */

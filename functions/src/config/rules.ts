@@ -181,7 +181,7 @@ export type FieldPlace = PlaceRule & { readonly field: Template<Slot> };
 /** Records whose changes the engine must hear of. */
 export type Watch = SourceWatch | RelatedWatch;
 
-export interface SourceWatch {
+interface SourceWatch {
   readonly kind: "source";
   readonly database: string;
   /** Null stands for any one key. */

@@ -15,7 +15,7 @@ export const UNRESOLVED: Expression = { from: "constant", value: undefined };
 export const ABSENT: Expression = { from: "record", names: [KEPT_KEY] };
 
 /** A lookup's path, as one place sees it. */
-export interface BoundLookup {
+interface BoundLookup {
   readonly path: Template<Slot>;
   /** The `each` variables that it needs, itself or through earlier lookups. */
   readonly elements: ReadonlySet<string>;

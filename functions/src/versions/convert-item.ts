@@ -13,14 +13,14 @@ export interface Held {
 export type Contents = ReadonlyMap<string, Held>;
 
 /** A value that a version shows as null, since its type cannot hold it. */
-export interface ConversionWarning {
+interface ConversionWarning {
   /** Its name in that version. */
   readonly column: string;
   /** Follows the column's name, and quotes no value. */
   readonly message: string;
 }
 
-export interface ConvertedItem {
+interface ConvertedItem {
   readonly item: ValueMap;
   readonly warnings: readonly ConversionWarning[];
 }
@@ -59,9 +59,4 @@ export function showItem(contents: Contents, columns: readonly TaggedColumn[]): 
 export function shownValue(held: Held | undefined, column: TaggedColumn): Value | undefined {
   const value = held ? retype(held.type, column.type, held.value) : null;
   return value === null ? structuredClone(column.default ?? null) : value;
-}
-
-/** Converts a checked item straight from one version's columns to another's, older or newer. See `showItem`. */
-export function convertItem(from: readonly TaggedColumn[], to: readonly TaggedColumn[], item: ValueMap): ConvertedItem {
-  return showItem(contentsOf(from, item), to);
 }

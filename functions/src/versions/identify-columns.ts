@@ -2,7 +2,7 @@ import { type Column, withLinks } from "../blueprint/column";
 import { historyOf, KEPT_KEY, type TaggedColumn, VERSION_KEY, type Versions } from "./versions";
 
 /** Why a draft's column cannot be tagged. */
-export interface DraftMistake {
+interface DraftMistake {
   readonly column: string;
   readonly code: "bad-rename" | "reserved-column";
   readonly message: string;

@@ -1,3 +1,10 @@
+import { hash } from "node:crypto";
+
+/** Stands for the name of a place in an array. The index stores it, so it cannot become the `digest` of values. */
+export function unnamedPlace(identity: readonly string[]): string {
+  return hash("sha256", JSON.stringify(identity)).slice(0, 12);
+}
+
 /** The id of one version of a place. The index stores it. */
 export function versionedId(place: string, version: number): string {
   return `${place}@${version}`;

@@ -27,7 +27,7 @@ export interface ItemKind {
   readonly assumeVersion?: number;
 }
 
-export interface ReadItem {
+interface ReadItem {
   /** The version that it was written in; undefined if `issues` says that there is no such version. */
   readonly version: number | undefined;
   /** For `showItem`. With `issues`, only the values that passed. */
@@ -65,7 +65,7 @@ export function versionNumber(value: unknown): number | undefined {
   return typeof number === "number" && Number.isSafeInteger(number) && number > 0 ? number : undefined;
 }
 
-export interface MergedItem {
+interface MergedItem {
   /** What to store in place of the old item; undefined if there are `issues`. Its columns hold no null. */
   readonly stored: ValueMap | undefined;
   /** Every column of `input` that fails. */

@@ -4,7 +4,7 @@ import { type Change, diffVersions } from "./diff-versions";
 import { identifyColumns } from "./identify-columns";
 import { type TaggedBlueprint, type Version, versionOf, type Versions, VersionsError } from "./versions";
 
-export interface Tagged {
+interface Tagged {
   /** With the new version at the end. */
   readonly versions: Versions;
   readonly version: Version;

@@ -4,7 +4,7 @@ import { readTextFile, shortPath } from "../text-file";
 import { readVersions } from "./read-versions";
 import { NO_VERSIONS, type Versions, VersionsError } from "./versions";
 
-export const VERSIONS_FILE = "denormalize.versions.json";
+const VERSIONS_FILE = "denormalize.versions.json";
 
 /** The global symbol under which a deployed bundle carries its versions. Any copy of the library finds them there. */
 export const CARRIED_VERSIONS = "fireplaces.versions";

@@ -47,11 +47,6 @@ export const NO_VERSIONS: Versions = Object.freeze({ format: VERSIONS_FORMAT, ve
  */
 export class VersionsError extends FireplacesError {}
 
-/** The versions that are not retired, oldest first. */
-export function liveVersions({ versions }: Versions): Version[] {
-  return versions.filter(({ retired }) => !retired);
-}
-
 /** @throws VersionsError `unknown-version` */
 export function versionOf({ versions }: Versions, number: number): Version {
   const found = versions[number - 1];

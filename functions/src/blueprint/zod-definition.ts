@@ -1,0 +1,51 @@
+/** What a zod 3 or zod 4 schema says of itself. An empty one cannot be seen into. */
+export type Definition = Record<string, unknown>;
+
+/** `input` is what a schema takes, and `output` what it gives. */
+export type Side = "input" | "output";
+
+export function definitionOf(schema: unknown): Definition {
+  const { _zod, _def } = (schema ?? {}) as { _zod?: { def?: Definition }; _def?: Definition };
+  return _zod?.def ?? _def ?? {};
+}
+
+/** In lower case, and without zod 3's prefix. */
+export function kindOf({ typeName, type }: Definition): unknown {
+  return typeof typeName === "string" ? typeName.slice("Zod".length).toLowerCase() : type;
+}
+
+/** An object's members by key. */
+export function shapeOf({ shape }: Definition): Record<string, unknown> {
+  return call(shape) as Record<string, unknown>;
+}
+
+/** The schemas that stand in for a wrapper, a pipe or a union; undefined for any other kind. */
+export function alternatives(definition: Definition, side: Side): unknown[] | undefined {
+  switch (kindOf(definition)) {
+    case "union":
+    case "discriminatedunion":
+      return [...(definition.options as Iterable<unknown>)];
+    case "intersection":
+      return [definition.left, definition.right];
+    case "lazy":
+      return [call(definition.getter)];
+    case "pipe":
+    case "pipeline":
+      return [side === "output" || definitionOf(definition.in).type === "transform" ? definition.out : definition.in];
+    case "effects":
+      return [side === "output" && (definition.effect as Definition).type === "transform" ? {} : definition.schema];
+    case "branded":
+      return [definition.type];
+    default:
+      return definition.innerType ? [definition.innerType] : undefined;
+  }
+}
+
+/** Whether it stands for null or undefined alone. */
+export function isNothing(definition: Definition): boolean {
+  return kindOf(definition) === "null" || kindOf(definition) === "undefined";
+}
+
+function call(value: unknown): unknown {
+  return typeof value === "function" ? (value as () => unknown)() : value;
+}
