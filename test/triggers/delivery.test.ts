@@ -122,6 +122,17 @@ describe("the functions on the stand-in", () => {
     assert.deepEqual(await app.doc("cards/big"), { title: "Big" });
   });
 
+  it("follow a Realtime Database record through events that have no data", async () => {
+    app = await deploy(defineConfig({ sources: { posts: posts() } }));
+    for (const record of [{ title: "New" }, { title: "Edited" }, null]) {
+      await deliverEdited(
+        () => app.realtime().ref("posts/a").set(record),
+        (event) => delete event.data,
+      );
+      assert.deepEqual(await app.get("cards/a"), record);
+    }
+  });
+
   it("take a record with children named like Object's members", async () => {
     app = await deploy(defineConfig({ sources: { posts: posts() } }));
     const url = `http://${app.backend.env.FIREBASE_DATABASE_EMULATOR_HOST}/posts/a.json`;

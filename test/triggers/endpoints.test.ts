@@ -89,7 +89,7 @@ describe("loading", () => {
     const { loaded } = load(
       `defineConfig({ databases: { default: realtime(), b: firestore() }, sources: { b: posts("b") } })`,
     );
-    assert.deepEqual(["zod", "firebase", "@firebase", "@google-cloud"].filter(loaded), ["zod"]);
+    assert.deepEqual(["zod", "firebase", "@firebase", "@google-cloud", "ajv"].filter(loaded), []);
   });
 
   it("the functions connects to nothing", () => {
@@ -97,6 +97,12 @@ describe("loading", () => {
     const { connections, loaded } = load(declare(config));
     assert.equal(connections, 0);
     assert.ok(loaded("@google-cloud/firestore"));
+  });
+
+  it("the functions loads the SDK's part for tasks only for the task function", () => {
+    const functions = declare(`{ sources: { a: posts("default") } }`);
+    const loadsTasks = (name) => load(`${functions}.${name}`).loaded("firebase-functions/lib/v2/providers/tasks");
+    assert.deepEqual(["a.realtime.created", "tasks.dispatched"].map(loadsTasks), [false, true]);
   });
 
   it("a Realtime Database config's functions loads no Firestore client", () => {

@@ -1,4 +1,4 @@
-import { onTaskDispatched } from "firebase-functions/v2/tasks";
+import type * as Tasks from "firebase-functions/v2/tasks";
 import type { Rules, Watch } from "../config/rules";
 import { Engine } from "../engine/engine";
 import type { Ports, RecordEvent, Task } from "../engine/ports";
@@ -19,21 +19,15 @@ const DEFAULT_REGION = "us-central1";
 /** Every function that the rules need, all served by one engine. Nothing connects until an event comes. */
 export function cloudFunctions(rules: Rules, ports: Omit<Ports, "enqueue">): FunctionGroup {
   checkDatabases(rules);
-  const functions = new Map<string, DeployedFunction>();
+  const functions = new Map<string, () => DeployedFunction>();
   const engine = new Engine(rules, {
     ...ports,
-    enqueue: taskQueue(() => ({ region: regionOf(tasks), name: queueName([...functions.keys()]) })),
+    enqueue: taskQueue(() => ({ region: regionOf(tasks()), name: queueName([...functions.keys()]) })),
   });
 
-  const tasks: DeployedFunction = onTaskDispatched<Task>(taskOptions(rules), ({ data }) =>
-    withinDeadline(
-      () => engine.run(data),
-      timeoutOf(tasks),
-      ({ code, message }) => ports.log({ level: "error", code, message }),
-    ).catch(rethrowBare),
-  );
-  // Left open, the region would be the Firebase CLI's choice, and a trigger could not know where the queue is.
-  tasks.__endpoint.region ??= [DEFAULT_REGION];
+  // Its part of the SDK takes half as long to load as all the rest, so an event function's instance starts without it.
+  let declaredTasks: DeployedFunction | undefined;
+  const tasks = (): DeployedFunction => (declaredTasks ??= taskFunction(rules, engine, ports));
   functions.set(TASK_FUNCTION, tasks);
 
   for (const trigger of planTriggers(rules)) {
@@ -49,9 +43,23 @@ export function cloudFunctions(rules: Rules, ports: Omit<Ports, "enqueue">): Fun
     };
     const declare = trigger.database.kind === "realtime" ? realtimeTrigger : firestoreTrigger;
     const declared = declare(trigger, triggerOptions(rules, trigger.watch), handle);
-    functions.set(trigger.name, declared);
+    functions.set(trigger.name, () => declared);
   }
   return nest(functions);
+}
+
+function taskFunction(rules: Rules, engine: Engine, ports: Pick<Ports, "log">): DeployedFunction {
+  const { onTaskDispatched } = require("firebase-functions/v2/tasks") as typeof Tasks;
+  const declared: DeployedFunction = onTaskDispatched<Task>(taskOptions(rules), ({ data }) =>
+    withinDeadline(
+      () => engine.run(data),
+      timeoutOf(declared),
+      ({ code, message }) => ports.log({ level: "error", code, message }),
+    ).catch(rethrowBare),
+  );
+  // Left open, the region would be the Firebase CLI's choice, and a trigger could not know where the queue is.
+  declared.__endpoint.region ??= [DEFAULT_REGION];
+  return declared;
 }
 
 /** The engine takes an event without data, at a path without a record, for a deletion. A guessed path must not cascade so. */
@@ -72,16 +80,16 @@ function regionOf({ __endpoint }: DeployedFunction): string {
 }
 
 /** The platform finds the function `a-b` at `exports.a.b`. */
-function nest(functions: ReadonlyMap<string, DeployedFunction>): FunctionGroup {
+function nest(functions: ReadonlyMap<string, () => DeployedFunction>): FunctionGroup {
   const top: FunctionGroup = {};
-  for (const [name, declared] of functions) {
+  for (const [name, get] of functions) {
     const parts = name.split("-");
     let group = top;
     for (const part of parts.slice(0, -1)) {
       if (!Object.hasOwn(group, part)) group[part] = {};
       group = group[part] as FunctionGroup;
     }
-    group[parts.at(-1) as string] = declared;
+    Object.defineProperty(group, parts.at(-1) as string, { get, enumerable: true });
   }
   return top;
 }

@@ -1,13 +1,10 @@
 import { isUtf8 } from "node:buffer";
+import { fitsPattern } from "../stores/fits-pattern";
 import type { PlannedTrigger } from "./plan-triggers";
 
-/** The pattern as a trigger takes it. Text that a trigger would read as syntax is left for `isWatched` to match. */
+/** The pattern as a trigger takes it. Text that a trigger would read as syntax is left for `fitsPattern` to match. */
 export function triggerPattern({ watch }: PlannedTrigger): string {
   return watch.pattern.map((key, at) => (key === null || /[*{}]/.test(key) ? `{key${at}}` : key)).join("/");
-}
-
-export function isWatched({ watch: { pattern } }: PlannedTrigger, keys: readonly string[]): boolean {
-  return keys.length === pattern.length && pattern.every((key, at) => key === null || key === keys[at]);
 }
 
 /**
@@ -17,9 +14,9 @@ export function isWatched({ watch: { pattern } }: PlannedTrigger, keys: readonly
 export function possiblePaths(trigger: PlannedTrigger, attribute: string): string[] {
   const keys = attribute.split("/").filter(Boolean);
   const paths = [keys, keys.map(percentDecoded), keys.map(readAsUtf8)]
-    .filter((path) => isWatched(trigger, path))
     .filter((path) => path.every((key) => trigger.database.dialect.keyProblem(key) === undefined))
-    .map((path) => path.join("/"));
+    .map((path) => path.join("/"))
+    .filter((path) => fitsPattern(trigger.watch.pattern, path));
   return [...new Set(paths)];
 }
 

@@ -4,8 +4,9 @@ import type { FunctionOptions } from "../config/rules";
 import type { RecordEvent } from "../engine/ports";
 import { eventSnapshot } from "../stores/firestore/event-snapshot";
 import type { FirestoreDatabase } from "../stores/firestore/firestore";
+import { fitsPattern } from "../stores/fits-pattern";
 import type { DeployedFunction, EventHandler } from "./deployed-function";
-import { isWatched, possiblePaths, triggerPattern } from "./event-paths";
+import { possiblePaths, triggerPattern } from "./event-paths";
 import { eventTime } from "./event-time";
 import type { PlannedTrigger } from "./plan-triggers";
 
@@ -43,6 +44,6 @@ function recordEvents(trigger: PlannedTrigger, event: Sdk.FirestoreEvent<unknown
     const paths = [event.document, `${event.document} `].flatMap((header) => possiblePaths(trigger, header));
     return paths.map((possible) => ({ path: possible, time }));
   }
-  if (!isWatched(trigger, path.split("/"))) return [];
+  if (!fitsPattern(trigger.watch.pattern, path)) return [];
   return [{ path, time, change: { before: eventSnapshot(sides.before), after: eventSnapshot(sides.after) } }];
 }

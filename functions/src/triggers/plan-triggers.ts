@@ -3,7 +3,7 @@ import type { Rules, Watch } from "../config/rules";
 import { FireplacesError } from "../errors";
 import type { Database } from "../stores/database";
 
-export type EventKind = "created" | "updated" | "deleted" | "written";
+type EventKind = "created" | "updated" | "deleted" | "written";
 
 /** An event function that a config deploys. */
 export interface PlannedTrigger {

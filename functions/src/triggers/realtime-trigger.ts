@@ -38,9 +38,9 @@ export function realtimeTrigger(
     const events = paths.map((path) => (paths.length === 1 ? { path, time, change } : { path, time }));
     return handle(events, !change?.after);
   });
-  // The SDK replaces `data` by snapshots, and passes the event's other properties on.
+  // The SDK passes the event's other properties on, but replaces `data` by snapshots, and throws if there is none.
   const keepPayload = (raw: Parameters<typeof declared>[0]): unknown =>
-    declared(Object.assign({ [PAYLOAD]: raw.data }, raw));
+    declared(Object.assign({ [PAYLOAD]: raw.data }, raw, { data: {} }));
   return Object.assign(keepPayload, declared);
 }
 
