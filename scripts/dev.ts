@@ -69,7 +69,10 @@ async function main(): Promise<void> {
   const watcher = await context({
     ...bundleOptions,
     write: false,
-    plugins: [{ name: "reload", setup: (builder) => builder.onEnd(({ outputFiles }) => reload(outputFiles?.[0])) }],
+    plugins: [
+      ...bundleOptions.plugins,
+      { name: "reload", setup: (builder) => builder.onEnd(({ outputFiles }) => reload(outputFiles?.[0])) },
+    ],
   });
   await watcher.watch();
   printUsage(backend.env);

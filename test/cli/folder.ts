@@ -19,6 +19,7 @@ function scratch(): string {
   const files = fs.readdirSync(source, { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".ts"));
   const entryPoints = files.map((name) => join(source, name));
   buildSync({ entryPoints, outdir: join(made, "package/dist"), format: "cjs", platform: "node" });
+  buildSync({ entryPoints, outdir: join(made, "package/dist/esm"), platform: "node" });
   fs.cpSync(join(root, "package.json"), join(made, "package/package.json"));
   return (base = made);
 }

@@ -120,6 +120,17 @@ describe("fireplaces init", () => {
     assert.equal(loaded.stdout, "object\n");
   });
 
+  it("adds zod for a config that is there already only if that imports it", async () => {
+    for (const [line, wanted] of [
+      ['import { z } from "zod";', true],
+      ["", false],
+    ]) {
+      const app = folder({ "denormalize.config.ts": `${line}\nexport default { sources: {} };` });
+      assert.equal((await app.run(["init"])).code, 0);
+      assert.equal("zod" in JSON.parse(app.read("package.json")).dependencies, wanted);
+    }
+  });
+
   it("builds on a config that is there already", async () => {
     const app = folder({ "denormalize.config.js": configOf(POSTS) });
     assert.equal((await app.run(["init"])).code, 0);

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { ClassicLevel } from "classic-level";
+import { startBackend } from "../backend";
 import { folder } from "./folder";
 
 /** The search server's `posts` is an index and no alias, which `sync` cannot put right. */
@@ -38,5 +39,47 @@ describe("the command, on a config without Firebase", () => {
     const { code, stdout } = await folder({ "denormalize.config.ts": configWith("search") }).run(["sync"]);
     assert.match(stdout, /by hand +search: "posts" is an index[^]*Make 1 change by hand/);
     assert.equal(code, 1);
+  });
+});
+
+describe("a sync from an emulator to a server", () => {
+  let backend;
+  before(async () => (backend = await startBackend()));
+  after(() => backend.close());
+
+  const project = () => {
+    const config = `
+      import { appendFileSync } from "node:fs";
+      import { handler, realtime } from "fireplaces";
+      const note = (path) => (path === process.env.DIE ? process.exit(9) : appendFileSync("calls", "x"));
+      const places = { copy: { path: "posts/{{id}}", options: { database: "mail" } } };
+      export default {
+        databases: { default: realtime(), mail: handler({ set: note, delete: note }) },
+        sources: { drafts: { path: "drafts/{{id}}", places } },
+      };`;
+    return folder({ "denormalize.config.ts": config }, backend.env);
+  };
+
+  it("writes nothing, even with --yes, until the server is named", async () => {
+    const url = `http://${backend.env.FIREBASE_DATABASE_EMULATOR_HOST}/drafts/d1.json`;
+    await fetch(url, { method: "PUT", body: '{"title":"Hi"}' });
+    const app = project();
+    const { error } = await app.json(["sync", "--yes"]);
+    assert.equal(error.code, "half-emulated");
+    assert.match(error.message, /"mail" \(handler\).* pass --disposable mail\.$/);
+    assert.match((await app.json(["sync", "--disposable", "mial"])).error.message, /Did you mean "mail"/);
+    assert.equal(app.exists("calls"), false);
+
+    assert.equal((await app.json(["sync", "--yes", "--disposable", "mail"])).exit, 0);
+    assert.equal(app.exists("calls"), true);
+  });
+
+  it("says, when it resumes, that the server may be another", async () => {
+    const [app, args] = [project(), ["sync", "--yes", "--disposable", "mail"]];
+    const url = `http://${backend.env.FIREBASE_DATABASE_EMULATOR_HOST}/drafts.json`;
+    const drafts = Object.fromEntries([1, 2, 3].map((n) => [`d${n}`, { title: "Again" }]));
+    await fetch(url, { method: "PUT", body: JSON.stringify(drafts) });
+    assert.equal((await app.run([...args, "--rate", "2"], { env: { DIE: "posts/d3" } })).code, 9);
+    assert.match((await app.run(args)).stderr, /Going on .*\nwarning: .* server of "mail".* --restart/);
   });
 });

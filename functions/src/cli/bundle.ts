@@ -2,6 +2,7 @@ import { extname } from "node:path";
 import * as esbuild from "esbuild";
 import { FireplacesError } from "../errors";
 import { readTextFile } from "../text-file";
+import { zodNamespace } from "./zod-namespace";
 
 /** esbuild takes every file for UTF-8. */
 const decoding: esbuild.Plugin = {
@@ -10,7 +11,7 @@ const decoding: esbuild.Plugin = {
     build.onLoad({ filter: /\.([cm]?[jt]s|json)$/ }, ({ path }) => {
       if (/[\\/]node_modules[\\/]/.test(path)) return undefined;
       const loader = extname(path).replace(/^\.[cm]?/, "") as esbuild.Loader;
-      return { contents: readTextFile(path).text, loader };
+      return { contents: zodNamespace(readTextFile(path).text), loader };
     });
   },
 };

@@ -24,3 +24,8 @@ export interface Command<Flags = unknown> {
   /** Rejects with a `FireplacesError` if it cannot do its work. The process ends when it settles. */
   run(flags: CommonFlags & Flags, output: Output, args: readonly string[]): Promise<ExitCode>;
 }
+
+/** Parses a flag that may be repeated. */
+export function collect(name: string, names: readonly string[] = []): string[] {
+  return [...names, name];
+}

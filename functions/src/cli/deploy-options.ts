@@ -5,6 +5,7 @@ import { FireplacesError } from "../errors";
 import { shortPath } from "../text-file";
 import { COMPILING } from "./bundle";
 import { carryVersions } from "./carry-versions";
+import { deferAjv } from "./defer-ajv";
 import { JsonFile } from "./files/json-file";
 
 const ENTRIES = ["ts", "mts", "cts", "js", "mjs", "cjs"].map((extension) => `index.${extension}`);
@@ -25,10 +26,12 @@ export function deployOptions(folder: string): esbuild.BuildOptions & { outfile:
   }
   return {
     ...COMPILING,
-    plugins: [...COMPILING.plugins, carryVersions(folder)],
+    plugins: [...COMPILING.plugins, deferAjv, carryVersions(folder)],
     entryPoints: [entry],
     outfile: join(folder, "lib/index.js"),
     target: "node22",
+    // The first chooses the library's ES modules, of which only what is used is kept. The second is esbuild's default.
+    conditions: ["fireplaces-build", "module"],
     external: [...SDKS, ...NATIVE, ...Object.keys(manifest.get("dependencies") ?? {})],
   };
 }

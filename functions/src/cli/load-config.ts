@@ -3,6 +3,7 @@ import { dirname, join, resolve } from "node:path";
 import { compileFunction } from "node:vm";
 import type { OutputFile, Plugin } from "esbuild";
 import { compile } from "../config/compile";
+import { isObject } from "../config/is-object";
 import type { Rules } from "../config/rules";
 import type { Config } from "../config/types";
 import { FireplacesError } from "../errors";
@@ -13,7 +14,7 @@ import { digest } from "../values/serialize";
 import { bundle, COMPILING } from "./bundle";
 import { isOurs } from "./failure";
 import { findUp } from "./files/find-up";
-import { isObject, JsonFile } from "./files/json-file";
+import { JsonFile } from "./files/json-file";
 import { ownPackage } from "./own-package";
 
 export const CONFIG_NAMES = ["ts", "mts", "cts", "js", "mjs", "cjs"].map((type) => `denormalize.config.${type}`);

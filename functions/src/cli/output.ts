@@ -2,7 +2,7 @@ import type { Failure } from "./failure";
 import { printable } from "./text";
 
 const COLOURS = { bold: 1, red: 31, green: 32, yellow: 33 } as const;
-export type Colour = keyof typeof COLOURS;
+type Colour = keyof typeof COLOURS;
 
 /** The report goes to standard output, as text or as one JSON object. All else goes to standard error. */
 export class Output {

@@ -1,9 +1,10 @@
 import { dirname } from "node:path";
+import { isObject } from "../config/is-object";
 import { FireplacesError } from "../errors";
 import { projectSettings } from "../stores/admin-app";
 import type { CommonFlags } from "./command";
 import { findUp } from "./files/find-up";
-import { isObject, JsonFile } from "./files/json-file";
+import { JsonFile } from "./files/json-file";
 import { findConfig, loadConfig, type LoadedConfig } from "./load-config";
 
 export interface Project {

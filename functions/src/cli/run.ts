@@ -1,6 +1,6 @@
 import { CommanderError, Command as Parser } from "commander";
 import { FireplacesError } from "../errors";
-import { type Command, type CommonFlags, EXIT, type ExitCode } from "./command";
+import { collect, type Command, type CommonFlags, EXIT, type ExitCode } from "./command";
 import { build } from "./commands/build";
 import { check } from "./commands/check";
 import { explain } from "./commands/explain";
@@ -32,7 +32,6 @@ export async function run(argv: readonly string[]): Promise<never> {
 
 async function dispatch(argv: readonly string[], output: Output): Promise<ExitCode> {
   let code: ExitCode = EXIT.fine;
-  const collect = (name: string, names: string[] = []): string[] => [...names, name];
   const program = new Parser("fireplaces")
     .description("Keeps the copies of your Firebase records in line with their sources.")
     .version(ownPackage().version)

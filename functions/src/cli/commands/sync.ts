@@ -2,28 +2,39 @@ import confirm from "@inquirer/confirm";
 import { Option } from "commander";
 import { FireplacesError } from "../../errors";
 import * as maintenance from "../../maintenance/commands";
-import { type Command, EXIT } from "../command";
+import { collect, type Command, EXIT } from "../command";
 import type { Output } from "../output";
 import { countLines, downstreamLines, invalidLines, sampleLines, schemaLines, total } from "../scan/change-lines";
+import { checkServers } from "../scan/check-servers";
 import { CheckpointFile } from "../scan/checkpoint-file";
 import { Scan, SCAN_OPTIONS, type ScanFlags } from "../scan/scan";
 import { count } from "../text";
 
-export const sync: Command<ScanFlags & { readonly yes?: boolean; readonly restart?: boolean }> = {
+interface SyncFlags extends ScanFlags {
+  readonly yes?: boolean;
+  readonly restart?: boolean;
+  readonly disposable?: readonly string[];
+}
+
+export const sync: Command<SyncFlags> = {
   name: "sync",
   summary: "backfill and repair the copies",
   options: [
     new Option("-y, --yes", "delete copies without asking"),
     new Option("--restart", "start from the beginning, not from the checkpoint"),
+    new Option(
+      "--disposable <database>",
+      "let an emulator's data replace this server's copies; may be repeated",
+    ).argParser(collect),
     ...SCAN_OPTIONS,
   ],
   async run(flags, output) {
     const scan = await Scan.open(flags, output);
+    checkServers(scan.destination, flags.disposable ?? []);
     if (!flags.yes) await agreeToDeletes(scan, output);
 
     const file = new CheckpointFile(scan.workspace, scan.destination, flags);
     const checkpoint = flags.restart ? undefined : file.load(output);
-    if (checkpoint) output.note("Going on from where the last sync stopped. --restart starts from the beginning.");
     let begun = false;
     const result = await scan
       .run("Syncing", (config, options) =>

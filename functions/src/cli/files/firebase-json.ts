@@ -1,5 +1,6 @@
 import { dirname, resolve } from "node:path";
-import { isObject, JsonFile } from "./json-file";
+import { isObject } from "../../config/is-object";
+import { JsonFile } from "./json-file";
 
 /** The entries of a section of firebase.json, which may be one object, a list of them, or the path of a file with either. */
 export function sectionOf(file: JsonFile, name: "functions" | "database" | "firestore"): Record<string, unknown>[] {

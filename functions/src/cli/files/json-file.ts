@@ -1,13 +1,10 @@
 import { existsSync } from "node:fs";
 import * as jsonc from "jsonc-parser";
+import { isObject } from "../../config/is-object";
 import { FireplacesError } from "../../errors";
 import { readTextFile, shortPath, type TextFile } from "../../text-file";
 
 const STRING_OR_COMMENT = /"(?:[^"\\]|\\[^])*"|\/\/[^\r\n]*|\/\*[^]*?\*\//g;
-
-export function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
 
 /** A file that holds a JSON object, with comments allowed. An edit leaves the rest of its text as it was. */
 export class JsonFile {

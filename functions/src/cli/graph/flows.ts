@@ -3,7 +3,7 @@ import { matches, literal, type Template } from "../../config/template";
 import type { Selected } from "../selection";
 import { pathText, templateText } from "../text";
 
-export interface FlowNode {
+interface FlowNode {
   readonly id: string;
   readonly database: string;
   readonly path: string;
@@ -11,7 +11,7 @@ export interface FlowNode {
   readonly sources: string[];
 }
 
-export interface FlowEdge {
+interface FlowEdge {
   /** `place`: from a source to its copies. `lookup`: from the looked-up records to the source that needs them. */
   readonly kind: "place" | "lookup";
   readonly source: string;

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { join, relative } from "node:path";
 import { firestoreIndexes, firestoreRules } from "../../stores/firestore/index-rules";
+import { readTextFile } from "../../text-file";
 import { realtimeRules } from "../rules/realtime-rules";
 import { CODEBASE, declared, type ExistingProject, portable } from "./existing-project";
 import { Scaffold, type ScaffoldFile } from "./scaffold";
@@ -13,7 +14,7 @@ const INDEX = "_denormalize";
 /** What `npm init` writes for want of a test. */
 const PLACEHOLDER = 'echo "Error: no test specified" && exit 1';
 
-export interface SetUp {
+interface SetUp {
   readonly files: readonly ScaffoldFile[];
   /** The npm scripts' names. With a config of the user's own there is no test. */
   readonly scripts: { readonly build: string; readonly test?: string };
@@ -42,9 +43,10 @@ export function setUp(project: ExistingProject, starter: Starter, projectId: str
   const build = addScript(project, "build", `fireplaces build ${/^[\w./-]+$/.test(folder) ? folder : `"${folder}"`}`);
   let testScript: string | undefined;
 
+  if (!project.config || /["']zod["'/]/.test(readTextFile(join(root, config)).text))
+    need("dependencies", { zod: "^4.6.7" });
   if (scaffold.create(config, starterConfig(starter))) {
     scaffold.create(test, starterTest(starter, configFrom(".")));
-    need("dependencies", { zod: "^4.6.7" });
     testScript = addScript(project, "test", `${starter.language === "ts" ? "tsx" : "node"} --test ${test}`);
     if (starter.language === "ts") {
       need("devDependencies", TYPESCRIPT_TOOLS);

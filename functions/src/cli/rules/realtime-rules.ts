@@ -1,4 +1,5 @@
-import { isObject, type JsonFile } from "../files/json-file";
+import { isObject } from "../../config/is-object";
+import type { JsonFile } from "../files/json-file";
 
 /** A whole database.rules.json, which opens nothing. The index is read by key alone, so it needs no `.indexOn`. */
 export function realtimeRules(index: string): { rules: object } {

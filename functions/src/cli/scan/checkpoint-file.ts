@@ -1,13 +1,14 @@
 import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import writeFileAtomic from "write-file-atomic";
+import { isObject } from "../../config/is-object";
 import { FireplacesError } from "../../errors";
 import type { Checkpoint } from "../../maintenance/reports";
 import { shortPath } from "../../text-file";
 import { digest } from "../../values/serialize";
 import type { CommonFlags } from "../command";
 import type { Destination } from "../connect";
-import { isObject, JsonFile } from "../files/json-file";
+import { JsonFile } from "../files/json-file";
 import type { LoadedConfig } from "../load-config";
 import type { Output } from "../output";
 
@@ -19,7 +20,7 @@ export class CheckpointFile {
 
   constructor(
     private readonly config: LoadedConfig,
-    destination: Destination,
+    private readonly destination: Destination,
     { source = [], place = [] }: CommonFlags,
   ) {
     const identity = [basename(config.path), destination, [...source].sort(), [...place].sort()];
@@ -32,7 +33,15 @@ export class CheckpointFile {
   load(output: Output): Checkpoint | undefined {
     if (!existsSync(this.path)) return undefined;
     const stored = this.read();
-    if (stored?.config === this.config.digest) return stored.checkpoint;
+    if (stored?.config === this.config.digest) {
+      output.note("Going on from where the last sync stopped. --restart starts from the beginning.");
+      for (const { name } of this.destination.databases.filter(({ id }) => id === undefined)) {
+        output.warn(
+          `Only the config knows the server of "${name}". If it is not the last sync's, run again with --restart.`,
+        );
+      }
+      return stored.checkpoint;
+    }
     const reason = stored ? "The config has changed since the last sync stopped" : `${shortPath(this.path)} is damaged`;
     output.warn(`${reason}, so this sync starts from the beginning.`);
     return undefined;

@@ -1,0 +1,14 @@
+const IMPORT = /^import\s*(?:z|\{\s*z\s*(?:,([^{}]*))?\})\s*from\s*(["'](?:zod|zod\/[\w/-]+)["'])/gm;
+
+/**
+ * Turns `import { z } from "zod"` into `import * as z`, which gives the same members. From the first, esbuild cannot tell
+ * which of them are used, and bundles all of zod with its locales.
+ */
+export function zodNamespace(code: string): string {
+  return code.replace(IMPORT, (statement, others: string | undefined, from: string) => {
+    const lines = statement.replace(/[^\n]/g, "");
+    const rest = others?.trim() ? `import {${others}} from ${from};` : "";
+    // An error keeps its line number.
+    return `${rest}${lines.slice(rest.split("\n").length - 1)}import * as z from ${from}`;
+  });
+}
