@@ -6,7 +6,8 @@ import { Instant, type Json, Point, Reference, setKey, type Value, type ValueMap
  * What JSON lacks is written `{"$": [type, ...parts]}`, and a key that starts with `$` gets one more.
  */
 export function serialize(value: Value): string {
-  if (typeof value === "string" || typeof value === "boolean" || value === null) return JSON.stringify(value);
+  if (typeof value === "string") return quote(value);
+  if (typeof value === "boolean" || value === null) return String(value);
   if (typeof value === "number") {
     if (Object.is(value, -0)) return tagged("number", "-0");
     return Number.isFinite(value) ? String(value) : tagged("number", String(value));
@@ -18,10 +19,20 @@ export function serialize(value: Value): string {
   if (value instanceof Point) return tagged("point", value.latitude, value.longitude);
   if (value instanceof Reference) return tagged("reference", value.name);
   if (value instanceof Vector) return tagged("vector", [...value.values]);
-  const members = Object.keys(value)
-    .sort()
-    .map((key) => `${JSON.stringify(key.startsWith("$") ? `$${key}` : key)}:${serialize(value[key] as Value)}`);
-  return `{${members.join()}}`;
+  return serializeMap(value);
+}
+
+function serializeMap(map: ValueMap): string {
+  let text = "";
+  for (const key of Object.keys(map).sort()) {
+    text += `${text && ","}${quote(key.startsWith("$") ? `$${key}` : key)}:${serialize(map[key] as Value)}`;
+  }
+  return `{${text}}`;
+}
+
+/** Most text needs no escapes, and finding that out costs less than `JSON.stringify`. */
+function quote(text: string): string {
+  return /^[ !#-[\]-~]*$/.test(text) ? `"${text}"` : JSON.stringify(text);
 }
 
 function tagged(...parts: Value[]): string {
@@ -29,7 +40,8 @@ function tagged(...parts: Value[]): string {
 }
 
 export function deserialize(text: string): Value {
-  return revive(JSON.parse(text) as Json);
+  const json = JSON.parse(text) as Json;
+  return text.includes('"$') ? revive(json) : json;
 }
 
 function revive(json: Json): Value {
@@ -37,7 +49,7 @@ function revive(json: Json): Value {
   if (Array.isArray(json)) return json.map(revive);
   if (Array.isArray(json.$)) return reviveTagged(json.$.map(revive));
   const map: ValueMap = {};
-  for (const [key, item] of Object.entries(json)) setKey(map, key.startsWith("$") ? key.slice(1) : key, revive(item));
+  for (const key of Object.keys(json)) setKey(map, key.startsWith("$") ? key.slice(1) : key, revive(json[key] as Json));
   return map;
 }
 

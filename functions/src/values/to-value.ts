@@ -29,19 +29,20 @@ function convert(input: unknown, field: string[]): Value | undefined {
   }
 }
 
+function child(input: unknown, key: string, field: string[]): Value | undefined {
+  field.push(key);
+  const value = convert(input, field);
+  field.pop();
+  return value;
+}
+
 function convertObject(input: object, field: string[]): Value {
   if (field.length > MAX_DEPTH) throw new UnfitError("it is nested too deeply, or contains itself", field.slice(0, 3));
-  const child = (key: string, item: unknown): Value | undefined => {
-    field.push(key);
-    const value = convert(item, field);
-    field.pop();
-    return value;
-  };
-  if (Array.isArray(input)) return Array.from(input, (item, at) => child(String(at), item) ?? null);
+  if (Array.isArray(input)) return [...(input as unknown[])].map((item, at) => child(item, String(at), field) ?? null);
   if (isMap(input)) {
     const map: ValueMap = {};
     for (const key of Object.keys(input)) {
-      const value = child(key, input[key]);
+      const value = child(input[key], key, field);
       if (value !== undefined) setKey(map, key, value);
     }
     return map;

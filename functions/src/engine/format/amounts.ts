@@ -17,7 +17,7 @@ export function amountsOf(number: number | bigint): Amounts {
   const [whole = "", fraction = ""] = mantissa.split(".");
   const exponent = Number(power) - fraction.length;
   let group = Math.floor(exponent / DIGITS);
-  const amounts: Record<string, number> = { ...ONE_MEMBER };
+  const amounts: Record<string, number> = { n: 1 };
   for (let rest = BigInt(whole + fraction) * 10n ** BigInt(exponent - group * DIGITS); rest !== 0n; rest /= GROUP) {
     if (rest % GROUP !== 0n) amounts[group < 0 ? `m${-group}` : `p${group}`] = Number(rest % GROUP);
     group += 1;
@@ -42,7 +42,7 @@ export function sumOf(amounts: Amounts): number {
 /** `left + sign * right`, without the names that come to zero. */
 export function combine(left: Amounts, right: Amounts, sign: 1 | -1): Amounts {
   const result: Record<string, number> = {};
-  for (const name of Object.keys({ ...left, ...right })) {
+  for (const name of [...Object.keys(left), ...Object.keys(right)]) {
     const amount = (left[name] ?? 0) + sign * (right[name] ?? 0);
     if (amount !== 0) result[name] = amount;
   }

@@ -112,7 +112,7 @@ export function toCell(entry: Entry): Cell {
     case "claim":
       return cell(entry.place, entry.target.path, entry.target.field ?? null, entry.row, entry.print, entry.basis);
     case "share":
-      return { ...cell(entry.place, entry.target.path, entry.target.field), amounts: entry.amounts };
+      return { text: cell(entry.place, entry.target.path, entry.target.field).text, amounts: entry.amounts };
     case "mark":
     case "notice":
       return cell(entry.place, entry.target.path, entry.target.field);

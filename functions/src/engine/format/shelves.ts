@@ -16,6 +16,7 @@ import type { Value } from "../../values/value";
  */
 
 const FIELD_PREFIX_LENGTH = 17;
+const NO_FIELD = digest("null");
 
 export type RowKind = "c" | "d" | "t";
 
@@ -25,7 +26,7 @@ export function gatheringShelf({ path }: Target): string {
 
 /** With no kind, what all of a target's rows start with. */
 export function rowPrefix({ field }: Target, kind: RowKind | "" = ""): string {
-  return `r${digest(JSON.stringify(field ?? null))}${kind}`;
+  return `r${field ? digest(JSON.stringify(field)) : NO_FIELD}${kind}`;
 }
 
 export function kindOfRow(key: string): RowKind {

@@ -4,7 +4,7 @@ import { serialize } from "../../values/serialize";
 import { toValue } from "../../values/to-value";
 import { isMap, setKey } from "../../values/value";
 
-// Reading and reshaping records. Nothing here changes its input.
+// Reading and reshaping records. Only `putAt` changes its input.
 
 type Container = Record<string, unknown>;
 
@@ -30,23 +30,31 @@ export function getAt(value: unknown, names: readonly string[]): unknown {
 
 function shallowCopy(value: unknown): Container {
   if (Array.isArray(value)) return value.slice() as unknown as Container;
-  return isMap(value) ? { ...value } : {};
+  const copy: Container = {};
+  // V8 gives a spread object a shape of its own each time that it gains a key, which slows all code that reads it.
+  if (isMap(value)) for (const key of Object.keys(value)) setKey(copy, key, value[key]);
+  return copy;
 }
 
 export function withAt(value: unknown, names: readonly string[], item: unknown): unknown {
-  const [name, ...rest] = names;
-  if (name === undefined) return item;
+  if (names.length === 0) return item;
   const copy = shallowCopy(value);
-  setKey(copy, name, withAt(getAt(copy, [name]), rest, item));
+  putAt(copy, names, item);
   return copy;
+}
+
+/** Changes `own`, which the caller has made, and none of the maps in it. There is at least one name. */
+export function putAt(own: Container, names: readonly string[], item: unknown): void {
+  const name = names[0] as string;
+  setKey(own, name, names.length === 1 ? item : withAt(getAt(own, [name]), names.slice(1), item));
 }
 
 export function pick(value: unknown, fields: Fields): unknown {
   if (value === undefined || fields.some((names) => names.length === 0)) return value;
-  let picked: unknown = {};
+  const picked: Container = {};
   for (const names of fields) {
     const item = getAt(value, names);
-    if (item !== undefined) picked = withAt(picked, names, item);
+    if (item !== undefined) putAt(picked, names, item);
   }
   return picked;
 }
@@ -67,9 +75,10 @@ export function fieldsMatching(value: unknown, [segment, ...rest]: Template): st
 }
 
 /** The value without the fields that a template names, and without the parents that this leaves empty. */
-export function omit(value: unknown, [segment, ...rest]: Template, keepParents = false): unknown {
-  const keys = segment ? keysMatching(value, segment) : [];
+export function omit(value: unknown, template: Template, keepParents = false): unknown {
+  const keys = template[0] ? keysMatching(value, template[0]) : [];
   if (keys.length === 0) return value;
+  const rest = template.slice(1);
   const copy = shallowCopy(value);
   for (const key of keys) {
     const inner = rest.length > 0 ? omit(copy[key], rest, keepParents) : undefined;

@@ -11,6 +11,8 @@ import { resolve, type Scope } from "./scope";
 /** Gives the looked-up record's value, or undefined. It is the only way in which projecting meets a store. */
 export type LookupReader = (lookup: LookupRule, record: RecordRef) => Promise<unknown>;
 
+const NOTHING = Promise.resolve(undefined);
+
 /** The scope with every lookup added whose path can be known by now. Those that do not need each other are read side by side. */
 export async function withLookups(
   catalog: Catalog,
@@ -22,7 +24,7 @@ export async function withLookups(
     const ready = rules.filter((rule) => !scope.lookups.has(rule.name) && isReady(rule, scope));
     if (ready.length === 0) return scope;
     const records = ready.map((rule) => locateLookup(catalog, rule, scope));
-    const values = await Promise.all(ready.map(async (rule, at) => records[at] && read(rule, records[at])));
+    const values = await Promise.all(ready.map((rule, at) => (records[at] ? read(rule, records[at]) : NOTHING)));
     const lookups = new Map(scope.lookups);
     let basis = scope.basis;
     for (const [at, rule] of ready.entries()) {

@@ -7,7 +7,7 @@ import { isMap, setKey, type Value } from "../../values/value";
 import { type Catalog, isFixed } from "../catalog";
 import { type LookupReader, withLookups } from "./lookups";
 import { variableText } from "./render";
-import { call, evaluate, type Scope } from "./scope";
+import { call, evaluate, isPlain, resolve, type Scope } from "./scope";
 
 /** A ledger is read whole, so it has to stay a size that a function can hold. */
 export const MAX_COPIES = 20_000;
@@ -42,7 +42,12 @@ export interface Projection {
  */
 export async function project(projection: Projection, start: Scope): Promise<Output[]> {
   const { catalog, place, read, onSkip } = projection;
-  let scopes = [await withLookups(catalog, place.reads.lookups, start, read)];
+  const first = place.reads.lookups.length > 0 ? await withLookups(catalog, place.reads.lookups, start, read) : start;
+  if (place.each.length === 0) {
+    const only = await output(projection, first);
+    return only ? [only] : [];
+  }
+  let scopes = [first];
   for (const [variable, expression] of place.each) {
     const next: Scope[] = [];
     for (const scope of scopes) {
@@ -79,8 +84,12 @@ async function output({ place, onSkip }: Projection, scope: Scope): Promise<Outp
   if (place.where && !(await call(place.where, scope))) return skip({ why: "where" });
   const variables: Record<string, string> = {};
   for (const slot of slotsOf(place.field ? [...place.path, ...place.field] : place.path)) {
-    if (isFixed(slot.expression)) continue;
-    const text = variableText(slot, await evaluate(slot.expression, scope));
+    const { expression } = slot;
+    if (isFixed(expression)) continue;
+    const text = variableText(
+      slot,
+      isPlain(expression) ? resolve(expression, scope) : await evaluate(expression, scope),
+    );
     if (text === undefined) return skip({ why: "variable", name: slot.name });
     setKey(variables, slot.name, text);
   }

@@ -1,7 +1,7 @@
 import type { Expression, LookupRule, SourceRule, UserFunction } from "../../config/rules";
 import { FireplacesError, PlaceError } from "../../errors";
 import { setKey } from "../../values/value";
-import { clone, getAt, pick, withAt } from "./fields";
+import { clone, getAt, pick, putAt } from "./fields";
 
 /** What a record's path says. */
 export interface Identity {
@@ -40,7 +40,11 @@ export class FunctionError extends PlaceError {
   }
 }
 
-/** The value of an expression that calls no function. */
+export function isPlain({ from }: Expression): boolean {
+  return from !== "function" && from !== "map";
+}
+
+/** The value of a plain expression. */
 export function resolve(expression: Expression, scope: Scope): unknown {
   switch (expression.from) {
     case "constant":
@@ -64,11 +68,10 @@ export function resolve(expression: Expression, scope: Scope): unknown {
 export async function evaluate(expression: Expression, scope: Scope): Promise<unknown> {
   if (expression.from === "function") return getAt(await call(expression.call, scope), expression.names);
   if (expression.from !== "map") return resolve(expression, scope);
-  let map: unknown = {};
+  const map: Record<string, unknown> = {};
   for (const [names, member] of expression.members) {
-    const plain = member.from !== "function" && member.from !== "map";
-    const value = plain ? resolve(member, scope) : await evaluate(member, scope);
-    if (value !== undefined) map = withAt(map, names, value);
+    const value = isPlain(member) ? resolve(member, scope) : await evaluate(member, scope);
+    if (value !== undefined) putAt(map, names, value);
   }
   return map;
 }

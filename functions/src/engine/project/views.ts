@@ -74,7 +74,7 @@ export class Views {
       const withParents = await this.source.check(without(this.stored, left, true), this.hosted);
       if (!withParents.issues) checked = withParents;
     }
-    if (checked.issues) return checked;
+    if (checked.issues || left.length === 0) return checked;
     let record = checked.record;
     for (const { place, role } of left) {
       if (role !== "unchecked") continue;

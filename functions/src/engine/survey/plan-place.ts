@@ -55,8 +55,10 @@ async function want(sight: Sight, source: SourceRule, place: PlaceRule, skips: S
   const { context, subject, current } = sight;
   const { outputs, payload } = await outputsOf(sight, source, place, skips);
   if (payload) checkRoomFor(sight, place, payload);
+  const { key, params } = identify(source, subject.keys);
   const owner = {
-    ...identify(source, subject.keys),
+    key,
+    params,
     id: subject.id,
     created: (current ? current.created : payload?.created) ?? sight.created ?? 0,
     // What stands in for a create event may yet turn out to lie elsewhere, so it displaces nothing.

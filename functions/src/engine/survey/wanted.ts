@@ -42,15 +42,18 @@ export function wantedOf(catalog: Catalog, place: PlaceRule, owner: Owner, outpu
   for (const output of outputs) {
     const target = locate(dialect, place, owner, output, pushed);
     if (!target) continue;
-    const group = groups.get(targetId(target));
+    const id = targetId(target);
+    const group = groups.get(id);
     if (group) group.members.push(output);
-    else groups.set(targetId(target), { target, members: [output] });
+    else groups.set(id, { target, members: [output] });
   }
-  return [...groups.values()].flatMap(({ target, members }) => {
-    if (!place.gathered) return copy(dialect, place, target, members[0] as Output);
-    if (!catalog.traits(place).claims) return share(place, target, members);
-    return members.flatMap((output, ordinal) => claim(catalog, place, owner, target, output, ordinal));
-  });
+  const wanted: Wanted[] = [];
+  for (const { target, members } of groups.values()) {
+    if (!place.gathered) wanted.push(...copy(dialect, place, target, members[0] as Output));
+    else if (!catalog.traits(place).claims) wanted.push(...share(place, target, members));
+    else members.forEach((output, ordinal) => wanted.push(...claim(catalog, place, owner, target, output, ordinal)));
+  }
+  return wanted;
 }
 
 function locate(dialect: Dialect, place: PlaceRule, owner: Owner, output: Output, tail: string): Target | undefined {

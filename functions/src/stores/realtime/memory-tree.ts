@@ -64,7 +64,7 @@ export function putNode(
 export function toNode(json: Json | undefined): TreeNode {
   if (typeof json !== "object" || json === null) return json ?? undefined;
   const branch = new Branch();
-  for (const [key, child] of Object.entries(json)) branch.setChild(key, toNode(child));
+  for (const key of Object.keys(json)) branch.setChild(key, toNode((json as Record<string, Json>)[key]));
   return branch.size > 0 ? branch : undefined;
 }
 

@@ -105,14 +105,15 @@ export class MemoryRealtime {
     const read = (path: string): Json => toJson(nodeAt(this.root, path.split("/")));
     const watched: { listener: Listener; path: string; before: Json }[] = [];
     for (const { pattern, listener } of this.watchers) {
-      const paths = new Set<string>();
+      let paths: Set<string> | undefined;
       for (const [keys, node] of writes) {
         if (!pattern.every((segment, at) => segment === null || segment === (keys[at] ?? segment))) continue;
+        paths ??= new Set();
         const top = keys.slice(0, pattern.length);
         collect(nodeAt(this.root, top), top, pattern, paths);
         collect(node, top, pattern, paths);
       }
-      for (const path of paths) watched.push({ listener, path, before: read(path) });
+      for (const path of paths ?? []) watched.push({ listener, path, before: read(path) });
     }
 
     const undo: (() => void)[] = [];
@@ -188,5 +189,9 @@ function assertJson(value: unknown, field: string[]): asserts value is Json {
     throw new UnfitError(`a Realtime Database holds only JSON, not ${what}`, field);
   }
   if (field.length > MAX_DEPTH) throw new UnfitError(`a Realtime Database is at most ${MAX_DEPTH} levels deep`, field);
-  for (const [key, child] of Object.entries(value)) assertJson(child, [...field, key]);
+  for (const key of Object.keys(value)) {
+    field.push(key);
+    assertJson((value as Record<string, unknown>)[key], field);
+    field.pop();
+  }
 }
