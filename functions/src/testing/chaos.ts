@@ -73,7 +73,7 @@ export class Chaos extends Driver {
     if (this.happens("stall", call.write ? odds.stall * 2 : odds.stall / 2)) {
       if (random.chance(call.write ? 0.2 : 0.7)) scheduler.land(call);
       call.due = scheduler.now + random.pick(STALLS);
-      return Promise.resolve();
+      return scheduler.landed();
     }
     const crash = random.chance(odds.crash);
     if (!(crash || random.chance(odds.fail)) || !mayFail(call.worker)) return scheduler.answer(call);
@@ -81,7 +81,7 @@ export class Chaos extends Driver {
     this.happens(`${crash ? "crash" : "fail"} ${call.outcome ? "after" : "before"}`, 1);
     if (!crash) return scheduler.fail(call);
     scheduler.crash(call.worker);
-    return Promise.resolve();
+    return scheduler.landed();
   }
 
   private happens(mischief: Mischief, probability: number): boolean {

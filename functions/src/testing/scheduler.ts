@@ -1,5 +1,6 @@
-import { clearTimeout, setImmediate, setTimeout } from "node:timers";
+import { clearTimeout, setTimeout } from "node:timers";
 import { FireplacesError } from "../errors";
+import { Lulls } from "./lulls";
 import { type Call, type Delivery, describeJob, type Hold, type Job, type Request, type Worker } from "./work";
 
 const START = Date.UTC(2025, 0, 1) * 1000;
@@ -28,7 +29,10 @@ export class Scheduler {
   serving: Request | undefined;
 
   private readonly holds = new Map<Hold, (call: Call) => boolean>();
+  private readonly lulls = new Lulls();
   private workers = 0;
+  /** Set while a call whose `run` gave a promise is taking effect. */
+  private landing: Promise<void> | undefined;
   /** The worker whose call is landing or whose code is running. New jobs are its doing. */
   private active: Worker | undefined;
   private wake: (() => void) | undefined;
@@ -120,11 +124,20 @@ export class Scheduler {
     this.active = call.worker;
     try {
       if (call.database !== undefined && this.down.has(call.database)) throw unavailable();
-      call.outcome = { value: call.run() };
+      const value = call.run();
+      call.outcome = { value };
+      if (value instanceof Promise) this.landing = value.then(ignore, ignore);
     } catch (error) {
       call.outcome = { error };
     }
     this.active = undefined;
+  }
+
+  /** Resolves once the call that landed last has taken effect, which is at once unless its database is asynchronous. */
+  landed(): Promise<void> {
+    const { landing = Promise.resolve() } = this;
+    this.landing = undefined;
+    return landing;
   }
 
   /** Lands a call, answers it, and lets its worker run up to its next calls. */
@@ -183,9 +196,10 @@ export class Scheduler {
 
   /** Resolves once the worker can go no further by itself. A user's function may be waiting in real time. */
   private async pause(worker: Worker): Promise<void> {
+    if (this.landing) await this.landed();
     for (;;) {
       this.active = worker;
-      await new Promise((resolve) => setImmediate(resolve));
+      await this.lulls.next();
       this.active = undefined;
       const [delivery] = worker.waiting ? [] : worker.running;
       if (!delivery) return;
@@ -200,6 +214,8 @@ export class Scheduler {
     }
   }
 }
+
+function ignore(): void {}
 
 function unavailable(): Error {
   return new FireplacesError("unavailable", "The sandbox made this call fail.");
