@@ -4,6 +4,7 @@ import { toJson } from "../../values/to-json";
 import { isMap, type Value } from "../../values/value";
 import type { StoreContext } from "../database";
 import { indexKey } from "../index-key";
+import { parseIndex } from "../parse-stored";
 
 /*
  * A copy at `INDEX/ID` is one document: its columns, and the field `_fireplaces`. Format 1 of that field is
@@ -21,7 +22,7 @@ const DIGEST_LENGTH = 16;
 
 export type Source = Record<string, unknown>;
 
-export interface Stamp {
+interface Stamp {
   readonly record: string;
   readonly path: string;
   readonly key: string;
@@ -59,7 +60,8 @@ export function toSource(layout: Layout | undefined, value: Value, owner: string
 export function stampOf(source: Source, owner: string): Stamp | undefined {
   const meta = source[META];
   if (!isMap(meta) || typeof meta.sort !== "string" || !meta.sort.startsWith(owner)) return undefined;
-  const [record, path, key, text] = JSON.parse(meta.entry as string) as [string, string, string, string];
+  const where = `The search document whose ${SORT_FIELD} is "${meta.sort}"`;
+  const [record, path, key, text] = parseIndex<[string, string, string, string]>(meta.entry, where);
   return { record, path, key, text };
 }
 

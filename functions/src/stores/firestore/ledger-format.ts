@@ -1,5 +1,5 @@
-import { FireplacesError } from "../../errors";
 import type { ValueMap } from "../../values/value";
+import { parseIndex } from "../parse-stored";
 import type { Amounts, Cell } from "../store";
 import type { Document } from "./document-client";
 
@@ -65,15 +65,7 @@ function decode({ path, fields }: Document): unknown {
 }
 
 export function parseIndexText(path: string, text: unknown): unknown {
-  try {
-    return JSON.parse(text as string);
-  } catch {
-    // The parser's own error quotes the text, which may hold a record's values.
-    throw new FireplacesError(
-      "index-damaged",
-      `The index document ${path} was changed by something else. Delete it, then run "fireplaces sync".`,
-    );
-  }
+  return parseIndex(text, `The index document ${path}`);
 }
 
 function lastId(path: string): string {

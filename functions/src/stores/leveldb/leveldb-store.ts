@@ -4,12 +4,14 @@ import { isMap, type Value } from "../../values/value";
 import { cellOf, sameCell } from "../cells";
 import type { StoreContext } from "../database";
 import { fitsPattern } from "../fits-pattern";
+import { parseIndex, parseRecord } from "../parse-stored";
 import type { Cell, Change, Ledger, Operation, Page, Row, Snapshot, Store, StoredRecord, Target } from "../store";
 import { withField } from "../with-field";
 import { IndexKeys, recordKey, RECORDS } from "./key-layout";
 import type { Keyspace, Update } from "./keyspace";
 
 type StoredLedger = [record: string, version: string, entries: [string, Cell][]];
+type OpenLedger = Ledger & { entries: Map<string, Cell> };
 
 /** Only one process has a LevelDB open, so a queue of updates is all that it takes to guard a ledger. */
 export class LevelStore implements Store {
@@ -26,18 +28,19 @@ export class LevelStore implements Store {
 
   async read(paths: readonly string[]): Promise<(Snapshot | undefined)[]> {
     const texts = await this.keyspace.get(paths.map(recordKey));
-    return texts.map((text) => (text === undefined ? undefined : snapshotOf(text)));
+    return texts.map((text, at) => (text === undefined ? undefined : snapshotOf(paths[at] as string, text)));
   }
 
   async readLedgers(records: readonly string[]): Promise<Ledger[]> {
-    const texts = await this.keyspace.get(records.map((record) => this.keys.ledger(record)));
-    return records.map((record, at) => ledgerOf(texts[at], record));
+    const keys = records.map((record) => this.keys.ledger(record));
+    const texts = await this.keyspace.get(keys);
+    return keys.map((key, at) => ledgerOf(key, texts[at], records[at]));
   }
 
   async readRows(shelf: string, range: { prefix?: string; after?: string; limit: number }): Promise<Row[]> {
     const start = this.keys.row(shelf, "");
     const pairs = await this.keyspace.range(start + (range.prefix ?? ""), start + (range.after ?? ""), range.limit);
-    return pairs.map(([key, text]) => ({ key: key.slice(start.length), ...(JSON.parse(text) as Cell) }));
+    return pairs.map(([key, text]) => ({ key: key.slice(start.length), ...indexed<Cell>(key, text) }));
   }
 
   commit(changes: readonly Change[]): Promise<unknown[]> {
@@ -45,7 +48,7 @@ export class LevelStore implements Store {
       await update.load(changes.map(({ record }) => this.keys.ledger(record)));
       const versions: unknown[] = [];
       for (const { record, version, operations } of changes) {
-        const ledger = ledgerOf(await update.get(this.keys.ledger(record)), record);
+        const ledger = await this.load(update, record);
         if (ledger.version !== version) throw new ConflictError();
         for (const operation of operations) await this.apply(update, ledger.entries, operation);
         versions.push(this.save(update, ledger));
@@ -56,7 +59,7 @@ export class LevelStore implements Store {
 
   swapEntry(record: string, key: string, expected: Cell | undefined, next: Cell | undefined): Promise<boolean> {
     return this.keyspace.update(async (update) => {
-      const ledger = ledgerOf(await update.get(this.keys.ledger(record)), record);
+      const ledger = await this.load(update, record);
       if (!sameCell(ledger.entries.get(key), expected)) return false;
       if (next) ledger.entries.set(key, cellOf(next.text, next.amounts));
       else ledger.entries.delete(key);
@@ -66,7 +69,8 @@ export class LevelStore implements Store {
   }
 
   removeRowIf(shelf: string, expected: Row): Promise<boolean> {
-    return this.removeWhere(this.keys.row(shelf, expected.key), (text) => sameCell(JSON.parse(text) as Cell, expected));
+    const key = this.keys.row(shelf, expected.key);
+    return this.removeWhere(key, (text) => sameCell(indexed(key, text), expected));
   }
 
   removeIf(path: string, snapshot: Snapshot): Promise<boolean> {
@@ -99,7 +103,7 @@ export class LevelStore implements Store {
     return {
       items: found
         .filter(({ path }) => fitsPattern(pattern, path))
-        .map(({ path, text }) => ({ path, snapshot: snapshotOf(text) })),
+        .map(({ path, text }) => ({ path, snapshot: snapshotOf(path, text) })),
       next: found.length < limit ? undefined : found.at(-1)?.path,
     };
   }
@@ -107,7 +111,7 @@ export class LevelStore implements Store {
   async scanLedgers(after: string | undefined, limit: number): Promise<Page<Ledger>> {
     const pairs = await this.keyspace.range(this.keys.ledgers, after ?? "", limit);
     return {
-      items: pairs.map(([, text]) => ledgerOf(text)),
+      items: pairs.map(([key, text]) => ledgerOf(key, text)),
       next: pairs.length < limit ? undefined : pairs.at(-1)?.[0],
     };
   }
@@ -126,8 +130,13 @@ export class LevelStore implements Store {
     }
     const row = this.keys.row(operation.shelf, key);
     if (!cell) return update.set(row, undefined);
-    const earlier = JSON.parse((await update.get(row)) ?? "{}") as Partial<Cell>;
+    const earlier = indexed<Partial<Cell>>(row, (await update.get(row)) ?? "{}");
     update.set(row, JSON.stringify(cellOf(cell.text, earlier.amounts, cell.amounts)));
+  }
+
+  private async load(update: Update, record: string): Promise<OpenLedger> {
+    const key = this.keys.ledger(record);
+    return ledgerOf(key, await update.get(key), record);
   }
 
   /** Gives the ledger's new version. */
@@ -155,17 +164,21 @@ async function writeCopy(update: Update, { path, field }: Target, value: Value |
   if (!field?.length) return update.set(key, value === undefined ? value : JSON.stringify(value));
   const text = await update.get(key);
   if (text === undefined) throw new ConflictError();
-  const host = JSON.parse(text) as Value;
+  const host = snapshotOf(path, text).value as Value;
   if (!isMap(host)) throw new RefusedError("its host is not a map, so it cannot have a field");
   update.set(key, JSON.stringify(withField(host, { field, value })));
 }
 
-function snapshotOf(text: string): Snapshot {
-  return { value: JSON.parse(text), version: text };
+function snapshotOf(path: string, text: string): Snapshot {
+  return { value: parseRecord(text, `The LevelDB key ${recordKey(path)}`), version: text };
 }
 
-function ledgerOf(text: string | undefined, name = ""): Ledger & { entries: Map<string, Cell> } {
+function indexed<Data>(key: string, text: string): Data {
+  return parseIndex(text, `The LevelDB key ${key}`);
+}
+
+function ledgerOf(key: string, text: string | undefined, name = ""): OpenLedger {
   if (text === undefined) return { record: name, entries: new Map() };
-  const [record, version, entries] = JSON.parse(text) as StoredLedger;
+  const [record, version, entries] = indexed<StoredLedger>(key, text);
   return { record, version, entries: new Map(entries) };
 }

@@ -1,5 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { applyToEntries } from "../cells";
+import { parseIndex } from "../parse-stored";
 import type { Cell, Change, Ledger } from "../store";
 import { LEDGER_CHANGED } from "./faults";
 import type { Parameters } from "./parameters";
@@ -15,7 +16,7 @@ interface Version {
   readonly entries: ReadonlyMap<string, Cell>;
 }
 
-export interface LedgerWrite {
+interface LedgerWrite {
   readonly id: string;
   readonly record: string;
   /** Undefined where there is no row. */
@@ -27,10 +28,11 @@ export interface LedgerWrite {
 export const LEDGER_COLUMNS = "id, record, version, entries::text";
 
 /** From `LEDGER_COLUMNS`. */
-export function ledgerOf([, record, token, json]: TextRow): Ledger {
-  const members = Object.entries(JSON.parse(json as string) as Record<string, string>);
-  const entries = new Map(members.map(([key, cell]) => [key, JSON.parse(cell) as Cell]));
-  return { record: JSON.parse(record as string) as string, entries, version: { token, entries: new Map(entries) } };
+export function ledgerOf([id, record, token, json]: TextRow): Ledger {
+  const parse = <Data>(text: unknown): Data => parseIndex(text, `The row "${id}" of the index's ledgers`);
+  const members = Object.entries(parse<Record<string, string>>(json));
+  const entries = new Map(members.map(([key, cell]) => [key, parse<Cell>(cell)]));
+  return { record: parse(record), entries, version: { token, entries: new Map(entries) } };
 }
 
 export function ledgerWrite(id: string, { record, version, operations }: Change): LedgerWrite {

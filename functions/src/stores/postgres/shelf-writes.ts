@@ -1,4 +1,5 @@
 import { cellOf } from "../cells";
+import { parseIndex } from "../parse-stored";
 import type { Cell, Operation, Row } from "../store";
 import type { Parameters } from "./parameters";
 import type { TextRow } from "./pool";
@@ -22,8 +23,8 @@ export const ROW_COLUMNS = "key, text, amounts::text";
 
 /** From `ROW_COLUMNS`. */
 export function rowOf([key, text, amounts]: TextRow): Row {
-  const cell = cellOf(JSON.parse(text as string) as string, JSON.parse(amounts as string) as Cell["amounts"]);
-  return { key: key as string, ...cell };
+  const where = `The row with the key "${key}" of the index's shelves`;
+  return { key: key as string, ...cellOf(parseIndex(text, where), parseIndex(amounts, where)) };
 }
 
 /** A cell's `text` and `amounts` columns. */
