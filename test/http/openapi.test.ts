@@ -21,7 +21,7 @@ describe("the OpenAPI description", () => {
         const { schema } = content["application/json"];
         assert.ok(ajv.validate(schema.$ref ? `api${schema.$ref}` : schema, body), ajv.errorsText());
       };
-      assert.equal(Object.keys(description.paths).length, 9);
+      assert.equal(Object.keys(description.paths).length, 10);
 
       for (const [template, operations] of Object.entries(description.paths)) {
         const store = memoryStore();
@@ -29,6 +29,7 @@ describe("the OpenAPI description", () => {
         await api.tag({ n: "integer" });
         await api.put(1, BODIES.Item);
         await api.ok("PUT", "/blog/article/_blueprint", BODIES.Blueprint);
+        if (operations.delete?.operationId === "retire") await api.ok("POST", "/blog/_version");
         if (isDown) store.down();
         const path = template.replace(/{(\w+)}/g, (_, name) => VALUES[name]);
         for (const method of METHODS) {

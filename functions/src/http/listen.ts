@@ -6,7 +6,7 @@ import { createHandler } from "./handler";
 import { isLoopback } from "./request/access";
 import { Service, type ServiceOptions, SWEEP_MS } from "./service/service";
 
-export interface ListenOptions extends ServiceOptions {
+interface ListenOptions extends ServiceOptions {
   readonly host: string;
   /** 0 takes any free one. */
   readonly port: number;

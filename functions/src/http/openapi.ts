@@ -11,7 +11,7 @@ const MEANINGS: Readonly<Record<ErrorStatus, string>> = {
   403: "The server has no token, and the request comes from another site.",
   404: "There is no such project, blueprint, version or item.",
   405: "The path does not take this method.",
-  409: "Nothing has changed, a name is taken, or the project is being removed.",
+  409: "Nothing has changed, a name is taken, the version is the newest, or the project is being removed.",
   413: "The body, or what would be stored, is too large.",
   415: "The body's encoding is not supported.",
   503: "The database that holds the items failed. Send the request again.",

@@ -65,9 +65,12 @@ export const SCHEMAS = {
   }),
   Deleted: object({ id: named("id"), deleted: { type: "boolean" }, pending }),
   Tagged: object({ project_version: version, changes: listOf(ref("Change")), pending }),
+  Retired: object({ project_version: version, pending }),
   Versions: object({
     project_version: version,
-    versions: listOf(object({ project_version: version, changes: listOf(ref("Change")) })),
+    versions: listOf(
+      object({ project_version: version, changes: listOf(ref("Change")) }, { retired: { const: true } }),
+    ),
     pending,
   }),
   Change: {

@@ -3,9 +3,9 @@ import { isMap } from "../../values/value";
 import { ApiError } from "../api-error";
 import { decodeBody } from "./decode-body";
 
-export const MAX_BODY_BYTES = 1_000_000;
+const MAX_BODY_BYTES = 1_000_000;
 /** Firestore nests 20 deep. */
-export const MAX_DEPTH = 20;
+const MAX_DEPTH = 20;
 
 /**
  * A request's JSON object, whatever its content type.

@@ -4,21 +4,12 @@ import type { Database } from "../../stores/database";
 import type { Home } from "./home";
 import { type Fault, Lane } from "./lane";
 import type { Note, Notes } from "./notes";
-import {
-  editionOf,
-  itemsPath,
-  newestOf,
-  ownItem,
-  type Project,
-  projectPath,
-  readProject,
-  type StoredItem,
-} from "./project";
+import { editionOf, newestOf, type Project, projectPath, readProject, removeLeftover } from "./project";
 import { Replica } from "./replica";
 
 const CHECKPOINT_MS = 5000;
 
-export interface FollowerContext {
+interface FollowerContext {
   readonly home: Home;
   readonly notes: Notes;
   readonly log: (entry: LogEntry) => void;
@@ -34,12 +25,17 @@ export interface FollowerContext {
 export class Follower {
   /** Works off the notes that writes leave. */
   readonly items: Lane;
-  /** Fills the store after a tag, and clears it for a removal. It is apart so that a long fill holds up no write. */
+  /** Fills the store after a tag or a retirement, and clears it for a removal. It is apart so that a long fill holds up no write. */
   readonly shape: Lane;
   /** By item, the values that the store turned down in the last pass over the notes. No retry would change that. */
   refusals: ReadonlyMap<string, string> = new Map();
   private refusing: Map<string, string> | undefined;
   private replica: Replica | undefined;
+  /**
+   * The project as the last sync saw it, until a later read finds it unchanged. If it has changed, what that sync wrote
+   * or deleted may be wrong, even though another process has filled or cleared the store since.
+   */
+  private unchecked: Project | undefined;
 
   constructor(
     private readonly context: FollowerContext,
@@ -84,7 +80,7 @@ export class Follower {
   private async copy(project: Project | undefined, notes: Note[]): Promise<PromiseSettledResult<void>[]> {
     if (!project || project.cleared) {
       // These writes raced with the project's removal.
-      await Promise.all(notes.map(({ item }) => this.removeLeftover(item)));
+      await Promise.all(notes.map(({ item }) => removeLeftover(this.context.home, this.name, item)));
       return [];
     }
     const replica = this.replicaOf(project);
@@ -97,31 +93,26 @@ export class Follower {
     return Promise.allSettled(notes.map(({ item }) => runs.get(item) as Promise<void>));
   }
 
-  /** A new project may have taken the name since the notes were read, and have an item with the same id. */
-  private async removeLeftover(item: string): Promise<void> {
-    const { home } = this.context;
-    await home.update<StoredItem>(itemsPath(this.name, item), async (found) => {
-      const project = found && (await readProject(home, this.name));
-      return project?.cleared ? undefined : ownItem(project, found);
-    });
-  }
-
   private async reshape(): Promise<void> {
-    // What a pass over an outdated project wrote may be wrong, even if another process has filled the store since.
-    let wrote = false;
     await this.onNewest(async (project) => {
-      if (project?.cleared) return this.clear(project);
-      if (!project || newestOf(project) === 0) return this.release();
-      if (project.filled[this.store] === newestOf(project) && !wrote) return;
-      const checkpoint = wrote ? undefined : project.checkpoints?.[this.store];
-      wrote = true;
+      const outdated = editionOf(this.unchecked) === editionOf(project) ? undefined : this.unchecked;
+      if (project?.cleared) return this.clear(project, outdated !== undefined);
+      if (!project || newestOf(project) === 0) {
+        // No fill will come to clear what was written for a project that has gone since.
+        if (outdated && !outdated.cleared) await this.sync({ ...outdated, cleared: [] }, undefined);
+        return this.release();
+      }
+      if (outdated) await this.markFilled(project, 0);
+      else if (project.filled[this.store] === newestOf(project)) return;
       await this.replicaOf(project).prepare();
-      await this.sync(project, checkpoint);
+      await this.sync(project, outdated ? undefined : project.checkpoints?.[this.store]);
       await this.markFilled(project, newestOf(project));
     });
+    this.unchecked = undefined;
   }
 
   private sync(project: Project, checkpoint: Checkpoint | undefined): Promise<void> {
+    this.unchecked = project;
     let saved = Date.now();
     const onCheckpoint = async (reached: Checkpoint): Promise<void> => {
       if (Date.now() - saved < CHECKPOINT_MS) return;
@@ -131,11 +122,11 @@ export class Follower {
     return this.replicaOf(project).sync({ checkpoint, onCheckpoint });
   }
 
-  private async clear(project: Project): Promise<void> {
-    if (!project.cleared?.includes(this.store)) {
+  private async clear(project: Project, again: boolean): Promise<void> {
+    if (again || !project.cleared?.includes(this.store)) {
       // A pass that began before the removal may still be writing.
       if (!(await this.items.run())) await this.copyItems();
-      if (newestOf(project) > 0) await this.sync(project, project.checkpoints?.[this.store]);
+      if (newestOf(project) > 0) await this.sync(project, again ? undefined : project.checkpoints?.[this.store]);
       await this.mark(project, (current) => ({ ...current, cleared: [...(current.cleared ?? []), this.store] }));
     }
     await this.release();
@@ -163,7 +154,7 @@ export class Follower {
     }));
   }
 
-  /** Changes the project, unless it has been tagged or removed since it was read. */
+  /** Changes the project, unless its edition has changed since it was read. */
   private async mark(project: Project, change: (current: Project) => Project): Promise<void> {
     await this.context.home.update<Project>(projectPath(this.name), (current) =>
       current && editionOf(current) === editionOf(project) ? change(current) : current,

@@ -5,18 +5,18 @@ import { Follower } from "./follower";
 import type { Home } from "./home";
 import type { Fault } from "./lane";
 import { Notes } from "./notes";
-import { itemsPath, newestOf, type Project, projectPath, readProject } from "./project";
+import { itemsPath, newestOf, type Project, projectPath, readProject, removeLeftover } from "./project";
 
 const PAGE = 100;
 const CLOSING_MS = 3000;
 
 /** A store that has yet to catch up, and its last fault. */
-export interface Pending extends Partial<Fault> {
+interface Pending extends Partial<Fault> {
   readonly store: string;
 }
 
 /** A store that cannot hold one of an item's values, and keeps its earlier copy. */
-export interface Refusal {
+interface Refusal {
   readonly store: string;
   readonly message: string;
 }
@@ -99,7 +99,9 @@ export class Followers {
         const page = await this.home.list(parent, after, PAGE);
         // Another process may have finished, and a new project have taken the name.
         if ((await readProject(this.home, name))?.token !== project.token) return;
-        await this.home.remove(page.items.map(([id]) => `${parent}/${id}`));
+        await Promise.all(
+          page.items.map(([id]) => removeLeftover(this.home, name, `${blueprint}/${id}`, project.token)),
+        );
         after = page.next;
       } while (after !== undefined);
     }

@@ -1,8 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { FireplacesError, RefusedError } from "../../errors";
+import { FireplacesError } from "../../errors";
 import type { Database } from "../../stores/database";
+import { parseRecord } from "../../stores/parse-stored";
 import type { Operation, Page, Snapshot, Store } from "../../stores/store";
+import { Turns } from "../../stores/turns";
 import type { Value } from "../../values/value";
 import { ApiError } from "../api-error";
 
@@ -18,8 +20,8 @@ const TRIES = 30;
  */
 export class Home {
   readonly store: Store & Required<Pick<Store, "replaceIf">>;
-  /** The end of each record's queue. Writers of one process take turns, and only other processes cause a retry. */
-  private readonly turns = new Map<string, Promise<unknown>>();
+  /** Writers of one process take turns, and only other processes cause a retry. */
+  private readonly turns = new Turns();
 
   constructor(name: string, database: Database) {
     const store = database.open({ index: `${ROOT}/notes` });
@@ -32,13 +34,16 @@ export class Home {
 
   async read<Data>(paths: readonly string[]): Promise<(Data | undefined)[]> {
     const snapshots = await this.store.read(paths.map((path) => `${ROOT}/${path}`));
-    return snapshots.map((snapshot) => snapshot && dataOf<Data>(snapshot));
+    return snapshots.map((snapshot, at) => snapshot && dataOf<Data>(`${ROOT}/${paths[at]}`, snapshot));
   }
 
   /** A page of the records directly under `parent`, by key. */
   async list<Data>(parent: string, after: string | undefined, limit: number): Promise<Page<[string, Data]>> {
     const { items, next } = await this.store.scan([...`${ROOT}/${parent}`.split("/"), null], after, limit);
-    return { items: items.map(({ path, snapshot }) => [path.split("/").at(-1) as string, dataOf(snapshot)]), next };
+    return {
+      items: items.map(({ path, snapshot }) => [path.split("/").at(-1) as string, dataOf(path, snapshot)]),
+      next,
+    };
   }
 
   /**
@@ -51,27 +56,17 @@ export class Home {
     change: (current: Data | undefined) => Data | undefined | Promise<Data | undefined>,
     rows: readonly Operation[] = [],
   ): Promise<Data | undefined> {
-    const attempts = async (): Promise<Data | undefined> => {
+    return this.turns.run(path, async () => {
       for (let tries = 0; tries < TRIES; tries++) {
         const [snapshot] = await this.store.read([`${ROOT}/${path}`]);
-        const current = snapshot && dataOf<Data>(snapshot);
+        const current = snapshot && dataOf<Data>(`${ROOT}/${path}`, snapshot);
         const next = await change(current);
         if (next === current) return next;
         if (await this.store.replaceIf(`${ROOT}/${path}`, snapshot, next && recordOf(next), rows)) return next;
         await sleep(Math.random() * Math.min(10 * 2 ** tries, 300));
       }
       throw new FireplacesError("contended", "Other requests kept changing the same record.");
-    };
-    const done = (this.turns.get(path) ?? Promise.resolve()).then(attempts);
-    const turn: Promise<unknown> = done
-      .catch(() => undefined)
-      .then(() => this.turns.get(path) === turn && this.turns.delete(path));
-    this.turns.set(path, turn);
-    return done;
-  }
-
-  remove(paths: readonly string[]): Promise<void> {
-    return this.commit(paths.map((path) => ({ type: "copy", target: { path: `${ROOT}/${path}` }, value: undefined })));
+    });
   }
 
   /** Writes that need no condition. */
@@ -82,10 +77,8 @@ export class Home {
   }
 }
 
-function dataOf<Data>({ value }: Snapshot): Data {
-  const { text } = value as { text?: unknown };
-  if (typeof text !== "string") throw new RefusedError(`A record under ${ROOT} was changed by something else.`);
-  return JSON.parse(text) as Data;
+function dataOf<Data>(path: string, { value }: Snapshot): Data {
+  return parseRecord((value as { text?: unknown } | null)?.text, `The text of the record ${path}`);
 }
 
 function recordOf(data: object): Value {

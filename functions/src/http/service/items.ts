@@ -7,7 +7,7 @@ import type { Followers } from "./followers";
 import type { Home } from "./home";
 import { itemsPath, live, newestOf, ownItem, type Project, readProject, type StoredItem } from "./project";
 
-export interface ItemRef {
+interface ItemRef {
   readonly project: string;
   readonly blueprint: string;
   readonly id: string;
@@ -125,11 +125,10 @@ function kindOf({ versions }: Project, { blueprint }: ItemRef): ItemKind {
 }
 
 function shapesOf({ versions, blueprint }: ItemKind): ReturnType<typeof historyOf> {
-  return historyOf(versions, blueprint);
+  return historyOf(versions, blueprint).filter(({ retired }) => !retired);
 }
 
 function versionsOf(kind: ItemKind): string {
-  return `one that has this blueprint: ${shapesOf(kind)
-    .map(({ version }) => version)
-    .join(", ")}`;
+  const numbers = shapesOf(kind).map(({ version }) => version);
+  return `one that has this blueprint and is not retired: ${numbers.join(", ") || "there is none"}`;
 }

@@ -1,7 +1,7 @@
 import type { Blueprint } from "../../blueprint/blueprint";
 import type { Config, SourceConfig } from "../../config/types";
 import type { Database } from "../../stores/database";
-import { historyOf } from "../../versions/versions";
+import { historyOf, type Versions } from "../../versions/versions";
 import { storedName } from "../names";
 import { declarationsOf } from "./draft";
 import type { Project, Tables } from "./project";
@@ -35,7 +35,15 @@ export function projectConfig(project: Project, items: Database, store: Database
     databases: { [SOURCE]: items, [TARGET]: store },
     // With an index of its own, a project's sync neither sees nor clears the copies of another.
     index: `_api_${name}`,
-    versions: project.versions,
+    versions: project.cleared ? withNoneRetired(project.versions) : project.versions,
     sources: Object.fromEntries(sources),
+  };
+}
+
+/** A store drops only the tables of versions that are in use. */
+function withNoneRetired(all: Versions): Versions {
+  return {
+    ...all,
+    versions: all.versions.map(({ version, checksum, blueprints }) => ({ version, checksum, blueprints })),
   };
 }

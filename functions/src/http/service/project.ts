@@ -60,11 +60,26 @@ export function newestOf({ versions }: Project): number {
 
 /** Equal for two readings of a project that ask the same of its stores. */
 export function editionOf(project: Project | undefined): string {
-  return project ? `${project.token} ${newestOf(project)} ${project.cleared !== undefined}` : "";
+  if (!project) return "";
+  const retired = project.versions.versions.filter((version) => version.retired).length;
+  return [project.token, newestOf(project), retired, project.cleared !== undefined].join();
 }
 
 export async function readProject(home: Home, name: string): Promise<Project | undefined> {
   return (await home.read<Project>([projectPath(name)]))[0];
+}
+
+/**
+ * Deletes an item of a project that is gone, or being removed. A new project may have taken the name meanwhile, and have
+ * an item with the same id, which stays.
+ * @param item `blueprint/id`
+ */
+export async function removeLeftover(home: Home, name: string, item: string, removedToken?: string): Promise<void> {
+  await home.update<StoredItem>(itemsPath(name, item), async (found) => {
+    if (!found || found._project === removedToken) return undefined;
+    const project = await readProject(home, name);
+    return project?.cleared ? undefined : ownItem(project, found);
+  });
 }
 
 export async function allProjects(home: Home): Promise<Project[]> {

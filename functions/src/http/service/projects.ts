@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { describeChange, diffVersions } from "../../versions/diff-versions";
-import { tag } from "../../versions/tag";
+import { retire, tag } from "../../versions/tag";
 import { NO_VERSIONS, type Version, type Versions, VersionsError } from "../../versions/versions";
 import { ApiError } from "../api-error";
 import { readDraft, showDraft } from "./draft";
@@ -81,6 +81,19 @@ export class Projects {
     return { ...showVersion(tagged.versions, tagged.versions.versions.at(-1) as Version), pending };
   }
 
+  /** Its copies are deleted by the fill that follows. Asking again does no harm, since a client may have had no answer. */
+  async retire(name: string, asked: number | undefined): Promise<object> {
+    let number = 0;
+    await this.change(name, (current) => {
+      const project = live(name, current);
+      number = asked ?? newestOf(project);
+      if (versionIn(project, number).retired) return project;
+      const filled = Object.fromEntries(Object.keys(project.filled).map((store) => [store, 0]));
+      return { ...project, versions: orConflict(() => retire(project.versions, number)), filled, checkpoints: {} };
+    });
+    return { project_version: number, pending: await this.followers.afterReshape(name) };
+  }
+
   async versions(name: string): Promise<object> {
     const project = await this.read(name);
     return {
@@ -114,8 +127,12 @@ export class Projects {
 }
 
 function withDrafts({ versions, drafts }: Project): Versions {
+  return orConflict(() => tag(versions, new Map(drafts.map(({ name, columns }) => [name, columns]))).versions);
+}
+
+function orConflict(change: () => Versions): Versions {
   try {
-    return tag(versions, new Map(drafts.map(({ name, columns }) => [name, columns]))).versions;
+    return change();
   } catch (error) {
     throw error instanceof VersionsError ? new ApiError(409, error.code, error.message) : error;
   }
@@ -137,13 +154,16 @@ function checkTables(project: Project, draft: Draft): void {
   }
 }
 
+function versionIn(project: Project, number: number): Version {
+  const version = project.versions.versions[number - 1];
+  if (version) return version;
+  throw new ApiError(404, "no-version", `There is no version ${number}. The project has ${newestOf(project)}.`);
+}
+
 /** With no version, the drafts. */
 function blueprintsOf(project: Project, number: number | undefined): readonly Draft[] {
   if (number === undefined) return project.drafts;
-  const version = project.versions.versions[number - 1];
-  if (!version)
-    throw new ApiError(404, "no-version", `There is no version ${number}. The project has ${newestOf(project)}.`);
-  return version.blueprints.map(({ name, columns }) => ({
+  return versionIn(project, number).blueprints.map(({ name, columns }) => ({
     ...(project.tables.find((tables) => tables.name === name) as Tables),
     columns,
   }));
@@ -168,6 +188,7 @@ function showVersion({ versions }: Versions, version: Version): object {
   const changes = diffVersions(versions[version.version - 2], version);
   return {
     project_version: version.version,
+    ...(version.retired && { retired: true }),
     changes: changes.map((change) => ({ ...change, description: describeChange(change) })),
   };
 }
