@@ -49,7 +49,8 @@ export default defineConfig(
   layer(["engine/**"], [...DRIVERS, ANY_STORE_BUT("store", "database")], { pure: true }),
   // A config with no `databases` gets `realtime()`.
   layer(["config/**"], [...DRIVERS, "engine", ANY_STORE_BUT("store", "database", "realtime.realtime")], { pure: true }),
-  layer(["stores/**"], [...DRIVERS, "engine", "config"]),
+  // `nearest` imports nothing, and a store's options are part of a config.
+  layer(["stores/**"], [...DRIVERS, "engine", "config(?!.nearest$)"]),
   layer(["versions/**"], [...DRIVERS, "engine", "config", "stores"], { pure: true }),
   layer(["blueprint/**"], [...DRIVERS, "engine", "config", "stores", "versions"], { pure: true }),
   layer(["values/**"], [...DRIVERS, "engine", "config", "stores", "blueprint"]),

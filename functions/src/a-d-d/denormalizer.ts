@@ -2,6 +2,7 @@ import { all } from "../engine/io/batcher";
 import { clone } from "../engine/project/fields";
 import { FireplacesError } from "../errors";
 import { plainKeyProblem } from "../stores/plain-keys";
+import { Turns } from "../stores/turns";
 import { handlerNamed, log } from "./config";
 import { CopyIndex } from "./copy-index";
 import type { AdminDatabase, AdminReference } from "./firebase-database";
@@ -17,8 +18,8 @@ export interface DenormalizerOptions {
 /** Copies the data that it is given, in the order of the calls. `data.$key` names the record. */
 export class Denormalizer {
   private readonly parts: { schema: CompiledSchema; index: CopyIndex } | FireplacesError;
-  /** The last work queued for each record's place, or for a place that records share. */
-  private readonly lanes = new Map<string, Promise<unknown>>();
+  /** For each record's place, or for a place that records share. */
+  private readonly turns = new Turns();
 
   /** It does not throw: after a mistake `isConstructed` is false, and each call rejects with the reason. */
   constructor(options: DenormalizerOptions) {
@@ -75,20 +76,12 @@ export class Denormalizer {
       ),
     );
     const writes = schema.places.map(({ id, rule }, at) =>
-      this.inLane(JSON.stringify([id, rule.gathered ? null : key]), async () =>
+      this.turns.run(JSON.stringify([id, rule.gathered ? null : key]), async () =>
         writers[at]?.run(action, (await copies)[at] ?? [], await settings),
       ),
     );
     await all<unknown>([settings, ...writes]);
     return true;
-  }
-
-  private inLane(name: string, work: () => Promise<void>): Promise<void> {
-    const done = (this.lanes.get(name) ?? Promise.resolve()).then(work);
-    const release = (): void => void (this.lanes.get(name) === tail && this.lanes.delete(name));
-    const tail = done.then(release, release);
-    this.lanes.set(name, tail);
-    return done;
   }
 }
 

@@ -3,6 +3,7 @@ import type { Catalog } from "../engine/catalog";
 import type { RecordEvent } from "../engine/ports";
 import { recordId } from "../engine/record-id";
 import { FireplacesError } from "../errors";
+import { fitsPattern } from "../stores/fits-pattern";
 import type { Snapshot } from "../stores/store";
 import { isMap } from "../values/value";
 import type { ReconcileOptions } from "./create-denormalizer";
@@ -31,9 +32,7 @@ export function requestOf(catalog: Catalog, given: string, options: ReconcileOpt
     throw new FireplacesError("bad-path", `${JSON.stringify(given)} is no path in "${database}": ${problem}.`);
 
   const here = catalog.rules.watches.filter((watch) => watch.database === database);
-  const watches = here.filter(
-    ({ pattern }) => pattern.length === keys.length && pattern.every((key, at) => key === null || key === keys[at]),
-  );
+  const watches = here.filter(({ pattern }) => fitsPattern(pattern, path));
   if (watches.length === 0) {
     const known = [...new Set(here.map(({ pattern }) => pattern.map((key) => key ?? "*").join("/")))];
     const remedy = known.length > 0 ? `Give the path of one record: ${known.join(", ")}.` : "Name its `database`.";

@@ -4,7 +4,7 @@ import type * as Admin from "firebase-admin/app";
 import { FireplacesError } from "../errors";
 
 /** The project that the library works on. */
-export interface ProjectSettings {
+interface ProjectSettings {
   readonly projectId: string | undefined;
   readonly databaseURL: string | undefined;
 }

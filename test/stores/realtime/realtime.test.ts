@@ -20,8 +20,8 @@ describe("realtime()", () => {
 
   it("refuses bad options, all at once, naming the nearest key", () => {
     const cases = [
-      [{ instnace: "a", regoin: "b" }, /"instnace".*nearest is "instance".*"regoin".*nearest is "region"/],
-      [{ databaseURL: "a" }, /nearest is "url"/],
+      [{ instnace: "a", regoin: "b" }, /"instnace".*mean "instance".*"regoin".*mean "region"/],
+      [{ databaseURL: "a" }, /Choose from: instance, url, region/],
       [{ instance: "https://demo-a.firebaseio.com" }, /a URL goes in "url"/],
       [{ url: "https://demo-a.firebaseio.com/tweets" }, /with no path/],
       [{ url: "https://demo-a.firebaseio.com", instance: "demo-b" }, /leave out "instance"/],

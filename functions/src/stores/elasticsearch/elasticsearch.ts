@@ -1,7 +1,7 @@
-import { FireplacesError } from "../../errors";
 import { isMap } from "../../values/value";
 import type { Database } from "../database";
 import { identityOf } from "../identity-of";
+import { badOption, readOption } from "../read-option";
 import { searchDialect } from "./dialect";
 import { ElasticsearchStore, type SearchBinding } from "./elasticsearch-store";
 import { searchIndices } from "./search-places";
@@ -23,14 +23,20 @@ export function elasticsearch(
   options: ElasticsearchOptions = {},
 ): Database {
   if (typeof createClient !== "function") {
-    throw invalid("give a function that makes the client, as in elasticsearch(() => new Client({ node })).");
+    throw badOption(
+      "elasticsearch",
+      "give a function that makes the client, as in elasticsearch(() => new Client({ node })).",
+    );
   }
-  const { settings } = checked(options);
+  const settings = settingsOf(options);
   let made: Promise<SearchClient> | undefined;
   const make = async (): Promise<SearchClient> => {
     const client = (await createClient()) as Partial<SearchClient> | undefined;
     if (typeof client?.transport?.request === "function") return client as SearchClient;
-    throw invalid("the function must return a Client of @elastic/elasticsearch or @opensearch-project/opensearch.");
+    throw badOption(
+      "elasticsearch",
+      "the function must return a Client of @elastic/elasticsearch or @opensearch-project/opensearch.",
+    );
   };
   const transport = new Transport(
     () =>
@@ -50,15 +56,8 @@ export function elasticsearch(
   return boundTo({ name: "", places: [], sourceDatabases: [], notices: false, indices: new Map() });
 }
 
-function checked(options: unknown): ElasticsearchOptions {
-  if (!isMap(options)) throw invalid("the options must be an object, such as { settings: { number_of_replicas: 1 } }.");
-  const { settings, ...others } = options;
-  const [unknown] = Object.keys(others);
-  if (unknown !== undefined) throw invalid(`unknown option ${JSON.stringify(unknown)}. Did you mean "settings"?`);
-  if (settings === undefined || isMap(settings)) return { settings };
-  throw invalid('"settings" must be an object of index settings.');
-}
-
-function invalid(reason: string): FireplacesError {
-  return new FireplacesError("bad-option", `elasticsearch(): ${reason}`);
+function settingsOf(options: unknown): ElasticsearchOptions["settings"] {
+  const settings = readOption("elasticsearch", options, "settings", "{ number_of_replicas: 1 }");
+  if (settings === undefined || isMap(settings)) return settings;
+  throw badOption("elasticsearch", '"settings" must be an object of index settings.');
 }

@@ -4,7 +4,7 @@ import type { Table } from "../tables";
 import { SearchError, type Transport } from "./transport";
 
 /** The alias that follows the newest version of the indices that `{{$version}}` names. */
-export interface NewestAlias {
+interface NewestAlias {
   readonly name: string;
   /** The text before and after the number, in the indices' names. */
   readonly series: readonly string[];

@@ -35,8 +35,6 @@ const DEADLINE_EXCEEDED = 4;
  * that was dropped without a word, as an idle one may be, would otherwise fail every call until TCP gives it up.
  */
 const SILENCE = "The read got no answer in time, and was ended with RST_STREAM.";
-/** Without it, Firestore 7 puts all of its clients on one connection, so a new client would get the dead one again. */
-const OWN_CONNECTIONS = { "grpc.use_local_subchannel_pool": 1 };
 
 /** A Firestore instance of the library's own, so the settings of the user's instance stay as they are. */
 export class Connection implements Home {
@@ -53,7 +51,6 @@ export class Connection implements Home {
     const app = createAdminApp("firestore", emulated);
     try {
       const firestore = getFirestore(app, database) as Firestore & Internals;
-      firestore.settings(OWN_CONNECTIONS);
       checkMembers(firestore, ["initializeIfNeeded", "createCallOptions", "formattedName", "_clientPool"]);
       checkMembers(firestore._clientPool, ["run"]);
       // The conversion of values needs this one.

@@ -15,7 +15,7 @@ export interface FieldWrite {
   readonly value: Value | undefined;
 }
 
-export interface Increment {
+interface Increment {
   readonly field: readonly string[];
   readonly by: number;
 }

@@ -1,6 +1,5 @@
-import { FireplacesError } from "../../errors";
-import { isMap } from "../../values/value";
 import type { Database } from "../database";
+import { badOption, readOption } from "../read-option";
 import { firestoreDialect } from "./dialect";
 import { FirestoreStore } from "./firestore-store";
 import { SdkClient } from "./sdk-client";
@@ -31,22 +30,15 @@ export function firestore(options: FirestoreOptions = {}): FirestoreDatabase {
 }
 
 function databaseId(options: unknown): string {
-  if (!isMap(options)) throw invalid('the options must be an object, such as { database: "archive" }.');
-  const unknown = Object.keys(options).filter((key) => key !== "database");
-  if (unknown.length > 0) {
-    throw invalid(`unknown option ${unknown.map((key) => JSON.stringify(key)).join(", ")}. Did you mean "database"?`);
-  }
-  const { database = DEFAULT_DATABASE } = options;
+  const database = readOption("firestore", options, "database", '"archive"');
+  if (database === undefined) return DEFAULT_DATABASE;
   // Google also wants 4 to 63 characters. The emulator does not, so a short id is left for the server to judge.
   if (typeof database === "string" && (database === DEFAULT_DATABASE || /^[a-z][a-z0-9-]{0,62}$/.test(database))) {
     return database;
   }
-  throw invalid(
+  throw badOption(
+    "firestore",
     '"database" must be a database id: up to 63 lower-case letters, digits and hyphens, starting with a letter. ' +
       "Leave it out for the default database.",
   );
-}
-
-function invalid(reason: string): FireplacesError {
-  return new FireplacesError("bad-option", `firestore(): ${reason}`);
 }

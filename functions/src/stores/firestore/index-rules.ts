@@ -1,6 +1,6 @@
 import { COLLECTIONS } from "./layout";
 
-export interface FieldOverride {
+interface FieldOverride {
   readonly collectionGroup: string;
   readonly fieldPath: string;
   readonly indexes: readonly never[];

@@ -12,11 +12,11 @@ const PAGE_BYTES = 256 * 1024;
 const MAX_ENTRY_BYTES = 1_040_000;
 
 /** What one commit may still spend on moving entries out of half-empty pages. All of its ledgers share it. */
-export interface Budget {
+interface Budget {
   bytes: number;
 }
 
-export interface LedgerWrites {
+interface LedgerWrites {
   readonly head: Write;
   readonly pages: readonly Write[];
   /** The new state but for its time, unless the ledger is now empty. */

@@ -1,10 +1,9 @@
-import { FireplacesError } from "../../errors";
 import { encodeKey } from "../../keys";
 import { toJson } from "../../values/to-json";
 import type { IndexBinding } from "../borrowed-index";
-import { countOption } from "../count-option";
 import type { Database, Dialect } from "../database";
 import { identityOf } from "../identity-of";
+import { badOption, readCount } from "../read-option";
 import { HandlerStore } from "./handler-store";
 import type { Handlers } from "./handlers";
 
@@ -31,9 +30,12 @@ export function handler(handlers: Handlers, options: HandlerOptions = {}): Datab
   for (const name of ["set", "delete", "push"] as const) {
     const given = typeof (handlers as Partial<Handlers> | undefined)?.[name];
     if (given === "function" || (name === "push" && given === "undefined")) continue;
-    throw invalid(`"${name}" must be a function, as in handler({ set(path, value) {}, delete(path) {} }).`);
+    throw badOption(
+      "handler",
+      `"${name}" must be a function, as in handler({ set(path, value) {}, delete(path) {} }).`,
+    );
   }
-  const concurrency = countOption(options, "concurrency", 10, invalid);
+  const concurrency = readCount("handler", options, "concurrency", 10);
   const boundTo = (binding: IndexBinding): Database => ({
     kind: "handler",
     identity: identityOf(handlers),
@@ -47,8 +49,4 @@ export function handler(handlers: Handlers, options: HandlerOptions = {}): Datab
     open: (context) => new HandlerStore(handlers, binding, context, concurrency),
   });
   return boundTo({ name: "", places: [], sourceDatabases: [] });
-}
-
-function invalid(reason: string): FireplacesError {
-  return new FireplacesError("bad-option", `handler(): ${reason}`);
 }

@@ -1,12 +1,13 @@
 import type { Hold } from "../shared-client";
+import { Turns } from "../turns";
 import type { Level, LevelWrite } from "./level";
 
 const TEXT = { keyEncoding: "utf8", valueEncoding: "utf8" } as const;
 /** classic-level answers only once the batch is on the disk. */
 const DURABLE = { ...TEXT, sync: true };
 
-/** The end of each database's queue of updates, whichever store or config they come from. */
-const queues = new WeakMap<Level, Promise<unknown>>();
+/** Each database's updates, whichever store or config they come from. */
+const turns = new Turns<Level>();
 
 /** Reads and writes within one update. A read sees the writes before it. */
 export interface Update {
@@ -37,12 +38,7 @@ export class Keyspace {
   /** Runs `work` while no other update runs, then writes what it set as one durable batch. If it throws, nothing is written. */
   async update<Result>(work: (update: Update) => Result | Promise<Result>): Promise<Result> {
     const level = await this.hold.get();
-    const done = (queues.get(level) ?? Promise.resolve()).then(() => runUpdate(level, work));
-    queues.set(
-      level,
-      done.catch(() => undefined),
-    );
-    return done;
+    return turns.run(level, () => runUpdate(level, work));
   }
 
   close(): Promise<void> {
@@ -51,8 +47,8 @@ export class Keyspace {
 }
 
 /** Resolves once the updates that were begun have ended. */
-export async function drained(level: Level): Promise<void> {
-  await queues.get(level);
+export function drained(level: Level): Promise<void> {
+  return turns.ended(level);
 }
 
 async function runUpdate<Result>(level: Level, work: (update: Update) => Result | Promise<Result>): Promise<Result> {

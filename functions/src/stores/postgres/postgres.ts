@@ -1,7 +1,6 @@
-import { FireplacesError } from "../../errors";
-import { countOption } from "../count-option";
 import type { Database } from "../database";
 import { identityOf } from "../identity-of";
+import { badOption, readCount } from "../read-option";
 import { SharedClient } from "../shared-client";
 import { postgresDialect } from "./dialect";
 import { BoundedPool, type PostgresPool } from "./pool";
@@ -24,11 +23,12 @@ export function postgres(
   options: PostgresOptions = {},
 ): Database {
   if (typeof createPool !== "function") {
-    throw invalid(
+    throw badOption(
+      "postgres",
       "give a function that makes the pool, as in postgres(() => new Pool()), so that it connects on first use.",
     );
   }
-  const connections = countOption(options, "connections", 4, invalid);
+  const connections = readCount("postgres", options, "connections", 4);
   const pool = new SharedClient(
     async () => new BoundedPool(await createPool(), connections),
     (bounded) => bounded.end(),
@@ -42,8 +42,4 @@ export function postgres(
     open: (context) => new PostgresStore(pool.hold(), tables, context),
   });
   return boundTo(new Map());
-}
-
-function invalid(reason: string): FireplacesError {
-  return new FireplacesError("bad-option", `postgres(): ${reason}`);
 }

@@ -1,6 +1,7 @@
-import { FireplacesError } from "../../errors";
+import { suggest } from "../../config/nearest";
 import { isMap } from "../../values/value";
 import type { Database } from "../database";
+import { badOption } from "../read-option";
 import { AdminClient } from "./admin-client";
 import { realtimeDialect } from "./dialect";
 import { NAME, parseUrl, type RealtimeOptions } from "./location";
@@ -17,8 +18,8 @@ const KEYS = ["instance", "url", "region"];
 
 /** Names a Realtime Database. It connects on first use. */
 export function realtime(options: RealtimeOptions = {}): RealtimeDatabase {
-  const problems = isMap(options) ? problemsOf(options) : ['it takes an object, such as { instance: "my-shard" }'];
-  if (problems.length > 0) throw new FireplacesError("bad-option", `realtime(): ${problems.join("; ")}.`);
+  const problems = isMap(options) ? problemsOf(options) : ['it takes an object, such as { instance: "my-shard" }.'];
+  if (problems.length > 0) throw badOption("realtime", problems.join(" "));
   const location = options.url === undefined ? undefined : parseUrl(options.url);
   const named = {
     instance: options.instance ?? location?.instance,
@@ -38,30 +39,23 @@ function problemsOf(options: Record<string, unknown>): string[] {
   const { instance, url, region } = options;
   const problems = Object.keys(options)
     .filter((key) => !KEYS.includes(key))
-    .map((key) => `"${key}" is not an option, and the nearest is "${nearest(key)}"`);
+    .map((key) => `"${key}" is not an option. ${suggest(key, KEYS)}`);
   if (instance !== undefined && !(typeof instance === "string" && NAME.test(instance))) {
-    problems.push('"instance" must be a name of lower-case letters, digits and hyphens (a URL goes in "url")');
+    problems.push('"instance" must be a name of lower-case letters, digits and hyphens (a URL goes in "url").');
   }
   if (region !== undefined && !(typeof region === "string" && /^[a-z]+(-[a-z]+)+\d+$/.test(region))) {
-    problems.push('"region" must be the name of a region, such as "europe-west1"');
+    problems.push('"region" must be the name of a region, such as "europe-west1".');
   }
   if (url === undefined) return problems;
   const location = typeof url === "string" ? parseUrl(url) : undefined;
   if (!location) {
     problems.push(
-      '"url" must be https://NAME.firebaseio.com or https://NAME.REGION.firebasedatabase.app, with no path',
+      '"url" must be https://NAME.firebaseio.com or https://NAME.REGION.firebasedatabase.app, with no path.',
     );
   } else if (instance !== undefined && instance !== location.instance) {
-    problems.push(`"url" names the instance ${location.instance}, so leave out "instance"`);
+    problems.push(`"url" names the instance ${location.instance}, so leave out "instance".`);
   } else if (region !== undefined && region !== (location.region ?? region)) {
-    problems.push(`"url" names the region ${location.region}, so leave out "region"`);
+    problems.push(`"url" names the region ${location.region}, so leave out "region".`);
   }
   return problems;
-}
-
-/** With three candidates, shared letters tell as much as an edit distance. */
-function nearest(key: string): string {
-  const letters = new Set(key.toLowerCase());
-  const share = (name: string): number => [...name].filter((letter) => letters.has(letter)).length / name.length;
-  return KEYS.reduce((best, name) => (share(name) > share(best) ? name : best));
 }
