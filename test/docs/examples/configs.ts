@@ -1,0 +1,135 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { defineConfig, source } from "../../../functions/src";
+import { triggers } from "../../../functions/src/functions";
+import { sandbox } from "../../../functions/src/testing";
+import { folder } from "../../cli/folder";
+import { blocksOf, ROOT, rowsOf, runBlock, runKeys } from "../code-blocks";
+import type { Example } from "./example";
+
+const tweetsCode = () => blocksOf("docs/config.md")[0].code;
+/** The config that opens config.md, which other pages import. */
+export const tweets = () => runBlock(tweetsCode()).default;
+
+export async function settled(config, records) {
+  const app = sandbox(config, { chaos: true });
+  for (const [path, value] of Object.entries(records)) await app.set(path, value);
+  await app.settle();
+  assert.deepEqual(await app.verify(), []);
+  return app;
+}
+
+/** The functions of a group, by the names that a deploy gives them. */
+function deployed(group, name = "denormalize") {
+  if (typeof group === "function") return [[name, group]];
+  return Object.entries(group).flatMap(([key, inner]) => deployed(inner, `${name}-${key}`));
+}
+
+export const CONFIGS: Example[] = [
+  {
+    page: "README.md",
+    name: "its config works",
+    blocks: ["defineConfig({"],
+    async check(code) {
+      const records = { "/users/ann": { name: "Ann" }, "/tweets/t1": { handle: "ann", tweet: "hi" } };
+      const app = await settled(runBlock(code).default, records);
+      assert.deepEqual(await app.get("/cards/t1"), { text: "hi", by: "Ann" });
+      assert.deepEqual(Object.values(await app.get("/userTweets/ann")), [{ tweet: "hi" }]);
+      assert.equal(await app.get("/users/ann/tweetCount"), 1);
+    },
+  },
+  {
+    page: "README.md",
+    name: "its picture is what the command draws of the example",
+    blocks: ["flowchart"],
+    async check(picture) {
+      const app = folder({ "denormalize.config.ts": readFileSync(join(ROOT, "denormalize.config.ts")) });
+      app.link();
+      const { stdout, stderr } = await app.run(["graph", "--mermaid"]);
+      assert.equal(stdout, picture, stderr);
+    },
+  },
+  {
+    page: "docs/config.md",
+    name: "its config fills every place",
+    blocks: ["defineConfig({"],
+    async check(code) {
+      const records = { "/users/ann": { name: "Ann" }, "/tweets/t1": { handle: "ann", tweet: "hi", tags: ["a.b"] } };
+      const app = await settled(runBlock(code).default, records);
+      assert.deepEqual(Object.values(await app.get("/userTweets/ann")), [{ tweet: "hi" }]);
+      assert.deepEqual(await app.get("allTweets/t1", { database: "docs" }), { tweet: "hi" });
+      assert.deepEqual(await Promise.all(["/lastUser", "/cards", "/tags", "/users"].map((path) => app.get(path))), [
+        "ann",
+        { t1: { text: "hi", by: "Ann", size: 2 } },
+        { "a%2Eb": { t1: true } },
+        { ann: { name: "Ann", tweetCount: 1 } },
+      ]);
+    },
+  },
+  {
+    page: "docs/config.md",
+    name: "a lookup uses an earlier one, and cascades",
+    blocks: ["onDelete"],
+    async check(code) {
+      const places = [{ path: "/teamOf/{{id}}", value: (_, { lookups }) => lookups.team?.name }];
+      const app = await settled(
+        { sources: { tweets: { path: "/tweets/{{id}}", ...runKeys(code), places } } },
+        { "/teams/red": { name: "Red" }, "/users/ann": { team: "red" }, "/tweets/t1": { handle: "ann" } },
+      );
+      assert.equal(await app.get("/teamOf/t1"), "Red");
+      await app.remove("/teams/red");
+      await app.settle();
+      assert.deepEqual([await app.get("/tweets"), await app.get("/teamOf")], [null, null]);
+    },
+  },
+  {
+    page: "docs/errors.md",
+    name: "two misspellings give that message",
+    blocks: ["2 mistakes"],
+    check(message) {
+      const code = tweetsCode()
+        .replace('database: "docs"', 'database: "doc"')
+        .replace("/cards/{{id}}", "/cards/{{hnadle}}");
+      assert.throws(() => runBlock(code), { code: "invalid-config", message: message.trimEnd() });
+    },
+  },
+  {
+    page: "docs/deploying.md",
+    name: "the entry gives functions with the names in the table",
+    blocks: ["triggers(config)"],
+    check(code) {
+      const { denormalize } = runBlock(code, {}, { "../denormalize.config": { default: tweets() } });
+      const tips = { path: "tips/{{id}}", database: "docs", places: [{ path: "/tipped/{{id}}" }] };
+      const written = triggers({ ...tweets(), triggers: "written", sources: { tips } });
+      const names = [denormalize, written].flatMap((group) =>
+        deployed(group).map(([name]) => name.replace(/_\w{8}-/, "_DIGEST-")),
+      );
+      for (const [, cell] of rowsOf("docs/deploying.md", "Function names")) {
+        assert.ok(names.includes(cell.split("`")[1]), `${cell} is not among ${names}`);
+      }
+    },
+  },
+  {
+    page: "docs/deploying.md",
+    name: "options reach the functions",
+    blocks: ['memory: "1GiB"'],
+    check(code) {
+      const functions = new Map(deployed(triggers(runBlock(code, { defineConfig, source }).default)));
+      const saved = { ...process.env };
+      // The SDK reads the project as it describes a function.
+      process.env.GCLOUD_PROJECT = "demo-docs";
+      process.env.FIREBASE_CONFIG = '{ "databaseURL": "https://demo-docs-default-rtdb.firebaseio.com" }';
+      try {
+        const [video, tasks] = ["videos-realtime-created", "tasks-dispatched"].map(
+          (name) => functions.get(`denormalize-${name}`).__endpoint,
+        );
+        assert.deepEqual([video.region, video.maxInstances, video.availableMemoryMb], [["us-central1"], 20, 1024]);
+        assert.deepEqual([tasks.region, tasks.maxInstances, tasks.timeoutSeconds], [["europe-west1"], 20, 540]);
+      } finally {
+        for (const name of ["GCLOUD_PROJECT", "FIREBASE_CONFIG"]) delete process.env[name];
+        Object.assign(process.env, saved);
+      }
+    },
+  },
+];
