@@ -3,8 +3,18 @@ import type { World } from "../../functions/src/testing/world";
 import { recordsOf } from "./oracle/end-state";
 import { keyFor } from "./oracle/stored-form";
 import { hostedOn, type Plan } from "./plan";
-import { type Collection, isTree, type Mishap, ORGS, type PostOutline, type Step, USERS } from "./scenario";
+import {
+  type Collection,
+  isFirestore,
+  isTree,
+  type Mishap,
+  ORGS,
+  type PostOutline,
+  type Step,
+  USERS,
+} from "./scenario";
 import { hasOwnFields, type Timeline, withoutPlaceFields } from "./timeline";
+import { asFirst, asSecond } from "./versions";
 
 /** Posts and notes share some keys. Two of the push ids have one time, and `c%1` is spelt anew in another kind of store. */
 const KEYS = {
@@ -69,6 +79,7 @@ export class App {
     // With no event to go by, what `ignore` has kept is known from the copy alone.
     const targets = former.places
       .filter(({ ignore, name }) => ignore === "none" && name !== "mirror")
+      .filter(({ database }) => this.world.database(database).set)
       .flatMap((place) =>
         recordsOf(this.world, former, place.database).flatMap(([path, value]) => {
           if (place.host === "none") return path.startsWith(`${place.name}/`) ? [{ place, path, field: [] }] : [];
@@ -117,8 +128,10 @@ export class App {
     if (step.do === "remove" || step.do === "re-create") this.set(source, path, null, bare);
     if (step.do === "remove") return;
     const post = this.postOf(source, step.post);
-    if (step.do !== "edit" || !hasOwnFields(current)) return this.set(source, path, post, bare);
-    this.set(source, path, present({ ...current, [step.field]: post[step.field] }), bare);
+    const edits = step.do === "edit" && hasOwnFields(current);
+    const record = edits ? present(Object.assign({}, asSecond(current), { [step.field]: post[step.field] })) : post;
+    const isOld = this.plan.checks[source] === "versions" && step.post.version === 1;
+    this.set(source, path, isOld ? asFirst(record) : record, bare);
   }
 
   private postOf(source: "posts" | "notes", post: PostOutline) {
@@ -130,6 +143,7 @@ export class App {
       tags: post.tags.map((user) => USERS[user]),
       members: members(post.members),
       post: KEYS[keys].posts[post.post],
+      version: null,
     });
   }
 
@@ -141,7 +155,7 @@ export class App {
     const database = this.plan.homes[collection];
     const { pending } = this.world.scheduler;
     const earlier = pending.length;
-    this.timeline.writer = { bare: bare && !isTree(database) };
+    this.timeline.writer = { bare: bare && isFirestore(database) };
     this.world.write(write, { database, trigger: this.trigger });
     for (const delivery of this.timeline.writer.bare ? pending.slice(earlier) : []) {
       const { watch, event } = delivery.job;

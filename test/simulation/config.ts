@@ -1,7 +1,12 @@
 import { z } from "zod";
 import { defineConfig, firestore, type Hooks, realtime, source } from "../../functions/src/index";
+import { tag } from "../../functions/src/versions/tag";
+import { NO_VERSIONS } from "../../functions/src/versions/versions";
+import { draftsOf } from "../versions/history";
 import { hasEach, ignoresDelete, ignoresUpdate, isGathered, isTotal, type Place, type Plan } from "./plan";
-import type { SourceName } from "./scenario";
+import { hasColumns, type SourceName } from "./scenario";
+import { GUESTS } from "./stores/guests";
+import { BLUEPRINTS } from "./versions";
 
 const schema = z.object({
   user: z.string().optional(),
@@ -20,17 +25,30 @@ const CHECKS = {
     schema: schema.extend({ score: z.number().default(7), text: z.string().refine(async () => true) }),
   },
   expecting: { expectingType: "object", expectingProperties: ["text"] },
+  versions: { blueprint: BLUEPRINTS[1], assumeVersion: 2 },
 };
+
+const VERSIONS = BLUEPRINTS.reduce(
+  (versions, it) => tag(versions, draftsOf({ posts: it, notes: it, mirror: it, twin: it })).versions,
+  NO_VERSIONS,
+);
+
+/** A function gets the record in its place's version. */
+const textOf = (post, { version }) => (version === 1 ? post.body : post.text);
 
 const VALUES = {
   text: { property: "text" },
   pick: { properties: ["user", "text", "score", "tags", "members", "shown", "post"] },
   whole: {},
   constant: { value: true },
-  function: { value: (post, { key }) => `${post.text}@${key}` },
+  function: { value: (post, context) => `${textOf(post, context)}@${context.key}` },
   name: { property: "author.name" },
   author: { properties: { text: "text", by: "author.name" } },
-  async: { properties: { line: async (post, { lookups }) => `${post.text} by ${lookups.author?.name ?? "nobody"}` } },
+  async: {
+    properties: {
+      line: async (post, context) => `${textOf(post, context)} by ${context.lookups.author?.name ?? "nobody"}`,
+    },
+  },
   org: { properties: { text: "text", at: "org.title" } },
   profile: { properties: { text: "text", to: "profile.name" } },
 };
@@ -38,7 +56,7 @@ const VALUES = {
 const WHERE = {
   none: {},
   shown: { where: (post) => post.shown },
-  async: { where: async (post) => post.text !== "y" },
+  async: { where: async (post, context) => textOf(post, context) !== "y" },
   throws: {
     where(post) {
       if (post.text === "y") throw new Error("Not this one.");
@@ -51,7 +69,7 @@ const BY = {
   nothing: ["ann", {}],
   user: ["{{user}}", {}],
   mixed: ["u-{{user}}-{{text}}", {}],
-  function: ["{{size}}", { variables: { size: (post) => String(post.text).length } }],
+  function: ["{{size}}", { variables: { size: (post, context) => String(textOf(post, context)).length } }],
   org: ["{{team}}", { variables: { team: "author.org" } }],
   tag: ["{{who}}", { each: { who: "tags" } }],
   member: ["{{who}}", { each: { who: "members" } }],
@@ -66,7 +84,9 @@ export function configOf(plan: Plan, afterWrite: Hooks["afterWrite"]) {
       docs: firestore(),
       tree2: realtime({ instance: "second" }),
       docs2: firestore({ database: "second" }),
+      ...(plan.guest !== "none" && { [plan.guest]: GUESTS[plan.guest].database(plan) }),
     },
+    ...(plan.sources.some((name) => plan.checks[name] === "versions") && { versions: VERSIONS }),
     triggers: plan.triggers,
     hooks: plan.hooks ? { afterWrite } : {},
     sources: Object.fromEntries(
@@ -103,10 +123,11 @@ function placeOf(plan: Plan, place: Place) {
   const { operation, orderBy, order, limit, database } = place;
   const ranked = isGathered(place) && !isTotal(place) && place.host !== "self";
   return {
+    operation: operation === "own" ? "set" : operation,
     ...targetOf(plan, place),
     ...BY[place.by][1],
     ...WHERE[place.where],
-    operation: operation === "own" ? "set" : operation,
+    ...(hasColumns(database) && !isTotal(place) && operation !== "list" && { columns: columnsOf(place) }),
     ...(operation === "sum" ? { property: "score" } : operation === "count" ? {} : VALUES[place.value]),
     ...(ranked && { order }),
     ...(orderBy !== "creation" && { orderBy: orderBy === "name" ? "author.name" : orderBy }),
@@ -115,8 +136,16 @@ function placeOf(plan: Plan, place: Place) {
   };
 }
 
+/** JSON, since an unchecked record may hold anything. */
+function columnsOf({ value }: Place) {
+  const { properties = ["value"] } = VALUES[value] as { properties?: object };
+  const names = Array.isArray(properties) ? properties : Object.keys(properties);
+  return Object.fromEntries(names.map((name) => [name, "json"]));
+}
+
 function targetOf(plan: Plan, place: Place) {
-  const { name, host, operation } = place;
+  const { host, operation } = place;
+  const name = place.version ? place.name.replace(/\d$/, "{{$$version}}") : place.name;
   const by = BY[place.by][0];
   if (name === "mirror") return { path: recordPath(plan, "mirror") };
   if (host === "self") return { path: recordPath(plan, "posts"), field: name };
@@ -124,6 +153,8 @@ function targetOf(plan: Plan, place: Place) {
   if (host === "user") return { path: `users/${by}`, field: name };
   if (host === "nested") return { path: `users/${by}`, field: `stats.${name}` };
   if (host === "keyed") return { path: `users/${by}`, field: `${name}.${hasEach(place) ? "{{user}}" : "{{id}}"}` };
+  if (place.database === "postgres" && !isGathered(place))
+    return { path: operation === "push" ? name : `${name}/{{id}}` };
   if (operation === "push") return { path: `${name}/${by}/all` };
   if (operation === "own") return { path: `${name}/${by}/${plan.keys === "nested" ? "{{group}}" : "all"}/{{id}}` };
   return { path: `${name}/${by}` };

@@ -1,21 +1,29 @@
-import { readFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
 import { parseArgs } from "node:util";
 import { inBatches, load } from "./in-batches";
 import { MUTANTS } from "./mutants";
+import { GUEST_NAMES, type GuestName } from "./scenario";
 
-const USAGE = `npm run simulate -- [HISTORIES] [SEED] [--without RULE]
+const USAGE = `npm run simulate -- [HISTORIES] [SEED] [--jobs N] [--out FOLDER] [--store STORE] [--without RULE]
 npm run simulate -- --replay SCENARIO.json [--without RULE]
+npm run simulate -- --shrink SCENARIO.json [--without RULE]
+STORE is one of: ${GUEST_NAMES.join(", ")}
 RULE is one of: ${Object.keys(MUTANTS).join(", ")}`;
 
 function readArguments() {
   try {
-    const options = { without: { type: "string" }, replay: { type: "string" } } as const;
+    const text = { type: "string" } as const;
+    const options = { jobs: text, out: text, store: text, without: text, replay: text, shrink: text };
     const { values, positionals } = parseArgs({ options, allowPositionals: true });
     const [histories = 100_000, seed = 1, ...rest] = positionals.map(Number);
-    const known = !values.without || Object.hasOwn(MUTANTS, values.without);
-    if (known && !rest.length && [histories, seed].every(Number.isInteger) && histories > 0) {
-      return { ...values, histories, seed };
-    }
+    const jobs = values.jobs === undefined ? undefined : Number(values.jobs);
+    const store = values.store as GuestName;
+    const known =
+      (!values.without || Object.hasOwn(MUTANTS, values.without)) && (!store || GUEST_NAMES.includes(store));
+    const counts = [histories, jobs ?? 1].every((count) => Number.isInteger(count) && count > 0);
+    if (known && counts && !rest.length && Number.isInteger(seed)) return { ...values, histories, seed, jobs, store };
   } catch (error) {
     console.error(error.message);
   }
@@ -23,32 +31,49 @@ function readArguments() {
   process.exit(2);
 }
 
-const { histories, seed, without, replay } = readArguments();
+const { out = path.join(tmpdir(), "fireplaces-simulation"), replay, shrink, ...settings } = readArguments();
+const { histories, seed, store, without } = settings;
+const read = (file: string) => JSON.parse(readFileSync(file, "utf8"));
 
 async function run() {
   const started = performance.now();
-  const { features, wrong, batch } = await inBatches(histories, seed, without, (done, allRight) => {
-    if (done % 5000 === 0) console.error(`${done} of ${histories}, ${allRight ? "all right" : "some wrong"}`);
+  const seconds = () => Math.round((performance.now() - started) / 1000);
+  let [total, shown] = [0, 0];
+  const { features, wrong, cpu } = await inBatches({
+    ...settings,
+    onWrong({ history, scenario, message }) {
+      total++;
+      const file = path.join(out, `${[without, store, seed, history].filter((it) => it !== undefined).join("-")}.json`);
+      mkdirSync(out, { recursive: true });
+      writeFileSync(file, JSON.stringify(scenario));
+      console.error(`${file}: ${message.split("\n")[0]}`);
+    },
+    onProgress(done) {
+      if (done - shown >= 5000) console.error(`${(shown = done)} of ${histories}, ${total} wrong, ${seconds()} s`);
+    },
   });
   for (const [name, count] of without ? [] : features) console.log(String(count).padStart(9), name);
   for (const [kind, count] of wrong) console.log(String(count).padStart(9), `WRONG: ${kind}`);
-  const total = wrong.reduce((sum, [, count]) => sum + count, 0);
-  console.log(`${total} of ${histories} wrong (seed ${seed}, ${Math.round((performance.now() - started) / 1000)} s)`);
-  if (!batch || without) return;
-  process.exitCode = 1;
-  const { message, scenario } = await (await load()).shrink(...batch);
-  console.log(
-    `\n${message}\n\nShrunk to this scenario. Save it, and give the file to --replay:\n${JSON.stringify(scenario)}`,
-  );
+  const cost = `${(cpu / histories).toFixed(1)} ms of processor time each`;
+  console.log(`${total} of ${histories} wrong (seed ${seed}, ${seconds()} s, ${cost})`);
+  if (total && !without) throw new Error(`Give a file from ${out} to --shrink or --replay.`);
 }
 
 /** Plays one scenario, and prints every call as it lands. */
 async function trace() {
-  await (await load(without)).play(JSON.parse(readFileSync(replay, "utf8")), console.log);
+  await (await load(without)).play(read(replay), console.log);
   console.log("The end state is right.");
 }
 
-(replay ? trace() : run()).catch((error) => {
-  console.error(error.message);
+async function minimize() {
+  const smallest = await (await load(without)).shrink(read(shrink));
+  if (!smallest) return console.log("The end state is right.");
+  const file = `${shrink.replace(/\.json$/, "")}.shrunk.json`;
+  writeFileSync(file, JSON.stringify(smallest.scenario));
+  throw new Error(`${smallest.message}\n\nShrunk to ${file}. Give that to --replay.`);
+}
+
+(replay ? trace() : shrink ? minimize() : run()).catch((error) => {
+  console.error(error.kind || error.constructor === Error ? error.message : error);
   process.exitCode = 1;
 });

@@ -23,6 +23,8 @@ function scenarioOf(place: object, steps: object[], seed: number) {
     populated: true,
     triggers: "separate",
     fanOut: {},
+    guest: "database" in place ? place.database : "none",
+    ordeal: "crashes",
     seed,
   } as Scenario;
 }
@@ -38,6 +40,7 @@ const TRIALS: Record<keyof typeof MUTANTS, [place: object, steps: object[], harm
   "host-trigger": [{ operation: "count", host: "user" }, [set(), settle, { ...rename, do: "set user" }], /^host/],
   "bare-host": [{ operation: "count", host: "user" }, [settle, set(), { do: "remove user", user: 0 }], /^host/],
   "later-read": [{ ignore: "update" }, [set(), remove, set({ text: "y" }), set({ text: "zed" })], /^copy/],
+  doubts: [{ database: "handler" }, [set(), settle, set({ text: "y" })], /^copy/],
 };
 
 // The history is fixed and the seed is searched for, since a change to the engine gives each seed another course.

@@ -55,4 +55,6 @@ export const MUTANTS = {
   "bare-host": [["engine/catalog.ts", "return isEmptyContainer(own) ? undefined : snapshot;", "return snapshot;"]],
   /** A payload is dropped on a read of the source that may be older than the payload. */
   "later-read": [["engine/survey/recall.ts", "const stays = stored &&", "const stays = false &&"]],
+  /** A handler's entry counts as written although its call never ended. */
+  doubts: [["stores/handler/handler-store.ts", ", ...(call && { doubtful: true })", ""]],
 } satisfies Record<string, Patch[]>;

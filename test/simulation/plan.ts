@@ -1,4 +1,11 @@
-import { type DatabaseName, DATABASES, type PlaceOutline, type Scenario, type SourceName } from "./scenario";
+import {
+  type DatabaseName,
+  DATABASES,
+  hasColumns,
+  type PlaceOutline,
+  type Scenario,
+  type SourceName,
+} from "./scenario";
 
 /** A place of one source, with the choices that cannot go together taken out. The config and the oracle both start here. */
 export interface Place extends Omit<PlaceOutline, "source"> {
@@ -9,11 +16,15 @@ export interface Place extends Omit<PlaceOutline, "source"> {
   label: string;
   owner: SourceName | "twin";
   id: string;
+  /** A place with `{{$version}}` is here once for each version. */
+  version?: 1 | 2;
 }
 
 export interface Plan extends Omit<Scenario, "places"> {
   places: Place[];
   sources: SourceName[];
+  /** Whether the handler's service picks the keys of pushed entries. */
+  picksKeys: boolean;
   /** The config that this one replaces, in a history with `sync`. */
   former?: Plan;
 }
@@ -35,6 +46,8 @@ const MIRROR: Omit<Place, "database"> = {
   order: "desc",
   limit: 1,
   ignore: "none",
+  visits: false,
+  versioned: false,
 };
 
 export const hasEach = ({ by }: Place) => by === "tag" || by === "member" || by === "follower";
@@ -60,9 +73,18 @@ export function hostedOn(plan: Plan | undefined, path: string) {
   });
 }
 
-export function planOf(scenario: Scenario): Plan {
-  const { past } = scenario;
-  const outlines = scenario.places.map((outline, at): Outline => ({ ...outline, name: `p${at}`, label: `p${at}` }));
+export function planOf(given: Scenario): Plan {
+  const { past, guest } = given;
+  const homes = { ...given.homes };
+  for (const collection of guest === "leveldb" ? given.lodgers : []) homes[collection] = "leveldb";
+  // A deploy kills workers.
+  const scenario = { ...given, homes, ordeal: past ? "crashes" : given.ordeal };
+  const named = (outline: PlaceOutline, at: number): Outline => {
+    const visits = guest !== "none" && (at === 0 || outline.visits);
+    const host = visits && guest !== "leveldb" ? "none" : outline.host;
+    return { name: `p${at}`, label: `p${at}`, ...outline, host, database: visits ? guest : outline.database };
+  };
+  const outlines = scenario.places.map(named);
   if (!past) return arrange(scenario, outlines);
   const former = outlines.flatMap((outline, at) => {
     const { change, other } = past.changes[at];
@@ -80,17 +102,26 @@ export function planOf(scenario: Scenario): Plan {
       value: { value: outline.value === "text" ? "author" : "text", order: outline.order === "asc" ? "desc" : "asc" },
       ignore: { ignore: "both" },
     };
+    // `sync` retypes no column, and leaves a search index that no place names any more.
+    const reshapes = hasColumns(outline.database) && (change === "value" || change === "operation");
+    if (reshapes || (outline.database === "elasticsearch" && change === "path")) {
+      return [{ ...outline, where: outline.where === "shown" ? "none" : "shown" } as Outline];
+    }
     return differences[change] ? [{ ...outline, ...differences[change] }] : [];
   });
-  former.push(...past.removed.map((outline) => ({ ...outline, name: "p6", label: "p6" })));
-  return { ...arrange(scenario, outlines), former: arrange(scenario, former) };
+  for (const outline of past.removed)
+    former.push(named({ ...outline, visits: outline.visits && !hasColumns(guest) }, 6));
+  return { former: arrange(scenario, former), ...arrange(scenario, outlines) };
 }
 
 function arrange(scenario: Scenario, outlines: Outline[]): Plan {
   const places: Place[] = [];
   for (const outline of outlines) {
     const place = { ...outline } as Place;
-    if (outline.source === "both") Object.assign(place, { host: "none", operation: "push" });
+    if (place.database === "elasticsearch" && outline.source === "both") place.source = "posts";
+    const sources = (place.source as string) === "both" ? (["posts", "notes"] as const) : undefined;
+    if (sources) Object.assign(place, { host: "none", operation: "push", versioned: false });
+    if (hasColumns(place.database)) fitToColumns(scenario, place);
     if (place.host === "post" && scenario.keys === "nested") place.host = "user";
     if (place.host === "post") Object.assign(place, { source: "notes", by: "nothing" });
     if (place.host === "self") Object.assign(place, { source: "posts", by: "nothing", operation: "set" });
@@ -111,9 +142,11 @@ function arrange(scenario: Scenario, outlines: Outline[]): Plan {
     }
     // "As it was" names one state only if only the app's writes to the record start it, and the place was in step with it.
     const known = !scenario.past && place.ignore === "none" && place.source !== "mirror" && place.by !== "follower";
-    if (place.where === "throws" && !known) place.where = "async";
-    for (const source of outline.source === "both" ? (["posts", "notes"] as const) : [place.source]) {
-      places.push({ ...place, source, owner: source, id: `${source}.${place.label}` });
+    const hasVersions = (sources ?? [place.source]).some((source) => scenario.checks[source] === "versions");
+    if (place.where === "throws" && (!known || hasVersions)) place.where = "async";
+    place.versioned &&= hasVersions && place.host !== "self" && place.host !== "post";
+    for (const source of sources ?? [place.source]) {
+      places.push({ owner: source, id: `${source}.${place.label}`, ...place, source });
     }
   }
   const twin = places
@@ -122,8 +155,29 @@ function arrange(scenario: Scenario, outlines: Outline[]): Plan {
     .at(-1);
   if (scenario.twin && twin && twin.ignore === "none") Object.assign(twin, { owner: "twin", id: `twin.${twin.label}` });
   if (places.some(({ source }) => source === "mirror")) {
-    places.push({ ...MIRROR, database: scenario.homes.mirror as DatabaseName });
+    places.push({ database: scenario.homes.mirror as DatabaseName, ...MIRROR });
   }
   const sources = [...new Set(places.map(({ source }) => source))];
-  return { ...scenario, places, sources, cascade: scenario.cascade && sources.includes("posts") };
+  const cascade = scenario.cascade && sources.includes("posts");
+  const picksKeys = scenario.guest === "handler" && scenario.ordeal === "picks keys";
+  return { sources, picksKeys, ...scenario, places: places.flatMap(inEachVersion), cascade };
+}
+
+function inEachVersion(place: Place): Place[] {
+  if (!place.versioned) return [place];
+  const { name, id } = place;
+  return ([1, 2] as const).map((version) => ({
+    version,
+    ...place,
+    name: `${name}v${version}`,
+    id: `${id}@${version}`,
+  }));
+}
+
+/** A search index takes one document for each record. A row's path is a table and one key, which may be the pushed one. */
+function fitToColumns({ keys }: Scenario, place: Place) {
+  if (place.value === "whole") place.value = "pick";
+  if (place.database === "elasticsearch") place.operation = "own";
+  else if (place.operation === "own" && keys === "nested") place.operation = "set";
+  if (!isGathered(place)) place.by = "nothing";
 }

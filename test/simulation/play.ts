@@ -1,14 +1,17 @@
-import { compile } from "../../functions/src/config/compile";
+import type { Rules } from "../../functions/src/config/rules";
 import { Engine } from "../../functions/src/engine/engine";
-import { Chaos } from "../../functions/src/testing/chaos";
+import { Chaos, type Spared } from "../../functions/src/testing/chaos";
+import { twinOf } from "../../functions/src/testing/twins";
 import { World } from "../../functions/src/testing/world";
 import { App } from "./app";
-import { configOf } from "./config";
 import { noteShelves, readEndState } from "./oracle/end-state";
 import { judge } from "./oracle/judge";
 import { playPast } from "./past";
 import { type Plan, planOf } from "./plan";
-import type { Scenario, Step } from "./scenario";
+import { announced, rulesOf } from "./rules-of";
+import { kindOf, type Scenario, type Step } from "./scenario";
+import type { Guest } from "./stores/guest";
+import { GUESTS } from "./stores/guests";
 import { checkVerify, startSync } from "./sync";
 import { Timeline } from "./timeline";
 import { trace } from "./trace";
@@ -17,16 +20,26 @@ import { trace } from "./trace";
 const MOST_MOVES = 100_000;
 /** A history with `sync` has had steps before. */
 const STEPS_BESIDE_SYNC = 5;
+/** What docs/own-store.md leaves out of a handler's promise. */
+const SPARED: Record<Scenario["ordeal"], Spared[]> = {
+  crashes: ["long calls"],
+  "slow calls": ["crashes"],
+  "picks keys": ["crashes", "failures"],
+};
 
 /** Runs a scenario on the real engine, and judges where it ends. Resolves to the features that it exercised. */
 export async function play(scenario: Scenario, print?: (line: string) => void) {
   const plan = planOf(scenario);
-  const announced = new Set<string>();
-  const rulesOf = (version: Plan) =>
-    compile(configOf(version, ({ database, path }) => announced.add(`${database}:${path.replace(/^\//, "")}`)));
-  const world = new World(rulesOf(plan), (rules, ports) => new Engine(rules, ports, plan.fanOut));
+  announced.clear();
+  const former = plan.former?.places.length ? [rulesOf(plan.former, "former")] : [];
+  const world = new World(
+    rulesOf(plan, "present"),
+    (rules, ports) => new Engine(rules, ports, plan.fanOut),
+    (database, options) => GUESTS[database.kind]?.guest(options) ?? twinOf(database, options),
+  );
+  if (plan.guest !== "none") await prepareGuest(world, plan.guest, former);
   const { scheduler } = world;
-  const chaos = new Chaos(scheduler, plan.seed);
+  const chaos = new Chaos(scheduler, plan.seed, plan.guest === "handler" ? SPARED[plan.ordeal] : []);
   const timeline = new Timeline(world, plan);
   const shelves = noteShelves(world);
   const features = noteCalls(world);
@@ -53,7 +66,6 @@ export async function play(scenario: Scenario, print?: (line: string) => void) {
   };
 
   if (plan.past) {
-    const former = plan.former.places.length ? [rulesOf(plan.former)] : [];
     await playPast({ world, plan, app, features, former, take, announce, settle: () => chaos.settle(MOST_MOVES) });
     timeline.reliableFrom = scheduler.now + 1;
     sync = startSync(world, features);
@@ -65,10 +77,27 @@ export async function play(scenario: Scenario, print?: (line: string) => void) {
 
   sync?.check();
   const state = await readEndState(world, plan, shelves);
-  judge({ ...state, plan, timeline, writtenBack: app.writtenBack, announced, features }, world.logs);
+  judge({ plan, timeline, writtenBack: app.writtenBack, announced, features, ...state }, world.logs);
   if (plan.past?.verify) await checkVerify(world, features);
   for (const mischief of Object.keys(chaos.tally)) features.add(`chaos: ${mischief}`);
+  noteStores(plan, features);
   return features;
+}
+
+/** Makes the tables that each config needs, as `sync` does before a deploy. */
+async function prepareGuest(world: World, name: string, former: Rules[]) {
+  const guest = world.database(name) as Guest;
+  await guest.start?.();
+  for (const { index, databases } of [...former, world.rules]) {
+    await guest.open({ index }, databases.get(name)).prepare?.({ apply: true });
+  }
+}
+
+function noteStores({ places, homes, guest, ordeal }: Plan, features: Set<string>) {
+  for (const { source, database } of places) {
+    for (const kind of [homes[source], database].map(kindOf)) features.add(`store: ${kind}`);
+  }
+  if (guest === "handler") features.add(`handler: ${ordeal}`);
 }
 
 function noteCalls({ scheduler }: World) {

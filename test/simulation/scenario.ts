@@ -7,8 +7,15 @@ import fc from "fast-check";
  */
 
 export const DATABASES = ["default", "docs", "tree2", "docs2"] as const;
-export type DatabaseName = (typeof DATABASES)[number];
+/** A scenario may have one of these beside them, under the name of its kind. */
+export const GUEST_NAMES = ["leveldb", "elasticsearch", "handler", "postgres"] as const;
+export type GuestName = (typeof GUEST_NAMES)[number];
+export type DatabaseName = (typeof DATABASES)[number] | GuestName;
 export const isTree = (database: string) => database === "default" || database === "tree2";
+export const isFirestore = (database: string) => database === "docs" || database === "docs2";
+export const hasColumns = (database: string) => database === "elasticsearch" || database === "postgres";
+export const kindOf = (database: string) =>
+  isTree(database) ? "realtime" : isFirestore(database) ? "firestore" : database;
 
 export type SourceName = "posts" | "notes" | "mirror";
 export type Collection = SourceName | "users" | "orgs" | "followers";
@@ -18,6 +25,9 @@ export const USERS = ["ann", "bob", "c.y/%"];
 export const ORGS = ["acme", "bolt"];
 
 const of = <const T>(...values: T[]) => fc.constantFrom(...values);
+/** For arrays and objects, which fast-check could not otherwise recognize in a saved scenario, and so not shrink. */
+const ofJson = <T>(...values: T[]) =>
+  of(...values.map((value) => JSON.stringify(value))).map<T>(JSON.parse, (value) => JSON.stringify(value));
 const record = <T>(model: { [K in keyof T]: fc.Arbitrary<T[K]> }) => fc.record(model, { noNullPrototype: true });
 type Of<A> = A extends fc.Arbitrary<infer T> ? T : never;
 
@@ -52,11 +62,15 @@ const place = record({
   order: of("desc", "asc"),
   limit: of(2, 1, 3),
   ignore: of("none", "none", "none", "none", "none", "update", "delete", "both"),
+  /** Whether it writes to the scenario's guest, if there is one. The first place always does. */
+  visits: of(false, true),
+  /** Whether it has `{{$version}}`, if its source has versions. */
+  versioned: of(false, true, true),
 });
 export type PlaceOutline = Of<typeof place>;
 
 const user = of(0, 0, 1, 1, 2);
-const someUsers = of<number[]>([], [0], [1], [0, 1], [1, 2], [2, 0, 1]);
+const someUsers = ofJson<number[]>([], [0], [1], [0, 1], [1, 2], [2, 0, 1]);
 const fields = {
   /** An index into `USERS`, or a value that gives no key. */
   user: of(0, 0, 0, 1, 1, 1, 2, "", null),
@@ -67,6 +81,8 @@ const fields = {
   shown: of(true, true, false),
   post: of(0, 1),
   unused: of(0, 1),
+  /** In which version it is written, if its source has versions. */
+  version: of(2, 1),
 };
 const post = record(fields);
 export type PostOutline = Of<typeof post>;
@@ -129,10 +145,19 @@ const past = record({
   verify: of(false, true),
 });
 
-const check = of("none", "schema", "async schema", "expecting");
+const check = fc.oneof(
+  { weight: 7, arbitrary: of("none", "schema", "async schema", "expecting") },
+  { weight: 1, arbitrary: of("versions") },
+);
 
-export const scenarios = record({
-  steps: fc.array(step, { minLength: 1, maxLength: 14, size: "max" }),
+/** In thousandths. A history on PGlite costs as much as dozens of others. */
+const SHARES = { none: 788, leveldb: 90, elasticsearch: 60, handler: 60, postgres: 2 };
+const guest = fc.oneof(
+  ...Object.entries(SHARES).map(([name, weight]) => ({ weight, arbitrary: of(name as GuestName | "none") })),
+);
+
+/** What the config is made from. */
+const setup = {
   places: fc.array(place, { minLength: 1, maxLength: 3, size: "max" }),
   homes: record({
     posts: database,
@@ -145,18 +170,32 @@ export const scenarios = record({
   checks: record({ posts: check, notes: check, mirror: check }),
   keys: of("plain", "plain", "push ids", "nested"),
   cascade: of(false, false, false, false, true),
-  /** Whether users, organizations and followers are there from the start. */
-  populated: of(true, true, true, false),
   triggers: of("separate", "written"),
-  /** Small sizes send a fan-out of two or three records through tasks and pages. */
-  fanOut: of<object>({}, {}, { inlineFanOut: 0, page: 1, pages: 1 }, { inlineFanOut: 1, page: 2 }),
   /** With `afterWrite`, the index also has to keep track of which writes the hook has heard of. */
   hooks: of(false, false, false, false, false, true),
   /** Whether the last of several places of the posts belongs to a second source, with the same path. */
   twin: of(false, false, false, true),
+  guest,
+  /** The collections that lie in the guest, if it is a LevelDB. */
+  lodgers: fc.subarray<Collection>(["posts", "notes", "mirror", "users", "orgs", "followers"]),
+  /** What a handler has to bear. It makes no promise about all at once. */
+  ordeal: of("crashes", "slow calls", "picks keys"),
+};
+
+/** What happens under it. */
+const course = {
+  steps: fc.array(step, { minLength: 1, maxLength: 14, size: "max" }),
+  /** Whether users, organizations and followers are there from the start. */
+  populated: of(true, true, true, false),
+  /** Small sizes send a fan-out of two or three records through tasks and pages. */
+  fanOut: ofJson<object>({}, {}, { inlineFanOut: 0, page: 1, pages: 1 }, { inlineFanOut: 1, page: 2 }),
   /** Whether the app deletes every post in the end, so that deleted records meet at gathered paths. */
   purged: of(false, false, false, false, false, false, true),
   past: fc.oneof({ weight: 4, arbitrary: of(null) }, { weight: 1, arbitrary: past }),
   seed: fc.noBias(fc.noShrink(fc.nat())),
-});
+};
+
+export const setups = record(setup);
+export const courses = record(course);
+export const scenarios = record({ ...course, ...setup });
 export type Scenario = Of<typeof scenarios>;

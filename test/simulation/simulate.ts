@@ -1,38 +1,50 @@
 import fc from "fast-check";
 import { play } from "./play";
-import { scenarios } from "./scenario";
+import { courses, type GuestName, type Scenario, scenarios, setups } from "./scenario";
 
 export { play };
 
-export interface Report {
+/** Compiling a config costs a tenth of a history, so this many histories in a row have the same setup. */
+const PER_SETUP = 5;
+
+export interface Batch {
   histories: number;
+  seed: number;
+  /** Gives every history this store. */
+  store?: GuestName;
+}
+
+export interface Report {
   /** How many ended wrong, by the kind of the first thing found wrong. */
   wrong: Record<string, number>;
   /** In how many of the right histories each feature was exercised. */
   features: Record<string, number>;
-  /** What was wrong with the first wrong one. */
-  failure?: string;
 }
 
+export type OnWrong = (found: { at: number; scenario: Scenario; message: string }) => void;
+
 /** Plays generated histories. The same seed gives the same ones. */
-export async function simulate(histories: number, seed: number): Promise<Report> {
-  const report: Report = { histories, wrong: {}, features: {} };
-  const property = fc.asyncProperty(scenarios, async (scenario) => {
+export async function simulate({ histories, seed, store }: Batch, onWrong?: OnWrong): Promise<Report> {
+  const report: Report = { wrong: {}, features: {} };
+  const groups = fc.tuple(setups, fc.array(courses, { minLength: PER_SETUP, maxLength: PER_SETUP }));
+  const generated = fc
+    .sample(groups, { seed, numRuns: Math.ceil(histories / PER_SETUP), unbiased: true })
+    .flatMap(([setup, some]) => some.map((course) => Object.assign({}, setup, course, store && { guest: store })));
+  for (const [at, scenario] of generated.slice(0, histories).entries()) {
     try {
       for (const feature of await play(scenario)) report.features[feature] = (report.features[feature] ?? 0) + 1;
     } catch (error) {
       const kind = error.kind ?? error.code ?? "exception";
       report.wrong[kind] = (report.wrong[kind] ?? 0) + 1;
-      report.failure ??= error.message;
+      onWrong?.({ at, scenario, message: error.message });
     }
-  });
-  await fc.assert(property, { seed, numRuns: histories, unbiased: true });
+  }
   return report;
 }
 
-/** The smallest wrong history that can be made from the first wrong one of this seed. */
-export async function shrink(histories: number, seed: number) {
-  const property = fc.asyncProperty(scenarios, async (scenario) => void (await play(scenario)));
-  const { counterexample, errorInstance } = await fc.check(property, { seed, numRuns: histories, unbiased: true });
+/** The smallest wrong history that can be made from this one; undefined if it ends right. */
+export async function shrink(scenario: Scenario) {
+  const property = fc.asyncProperty(scenarios, async (smaller) => void (await play(smaller)));
+  const { counterexample, errorInstance } = await fc.check(property, { examples: [[scenario]], numRuns: 1 });
   return counterexample ? { scenario: counterexample[0], message: (errorInstance as Error).message } : undefined;
 }

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { inBatches } from "./in-batches";
+import { inBatches, load } from "./in-batches";
 
 const HISTORIES = 2000;
 const named = (prefix: string, ...values: string[]) => values.map((value) => `${prefix}: ${value}`);
@@ -7,6 +7,10 @@ const named = (prefix: string, ...values: string[]) => values.map((value) => `${
 /** What the histories must exercise. Most count only where a record ends with a copy that depends on them. */
 const FEATURES = [
   ...["realtime", "firestore"].flatMap((from) => [`${from} to realtime`, `${from} to firestore`]),
+  ...["leveldb", "elasticsearch", "handler"].flatMap((to) => [`realtime to ${to}`, `firestore to ${to}`]),
+  "leveldb to leveldb",
+  ...named("handler", "crashes", "slow calls", "picks keys"),
+  ...[1, 2].flatMap((from) => [1, 2].map((to) => `versions: written as ${from}, copied as ${to}`)),
   "second instance",
   ...named("operation", "own", "set", "push", "count", "sum", "list"),
   ...named("several records", "set", "count", "sum", "list"),
@@ -15,7 +19,7 @@ const FEATURES = [
   ...named("where", "shown", "async"),
   ...named("by", "nothing", "user", "mixed", "function", "org", "tag", "member", "follower"),
   ...named("value", "text", "pick", "whole", "constant", "function", "async", "name", "author", "org", "profile"),
-  ...named("check", "none", "schema", "async schema", "expecting"),
+  ...named("check", "none", "schema", "async schema", "expecting", "versions"),
   "invalid record",
   ...named("lookup", "author", "org", "profile", "followers", "across databases"),
   "cascade",
@@ -54,10 +58,26 @@ const FEATURES = [
 describe("simulation", function () {
   this.timeout(300_000);
   let result: Awaited<ReturnType<typeof inBatches>>;
-  before(async () => (result = await inBatches(HISTORIES, 1)));
+  const failures: string[] = [];
+  const onWrong = ({ message }) => failures.push(message);
+  before(async () => (result = await inBatches({ histories: HISTORIES, seed: 1, onWrong })));
 
   it(`ends ${HISTORIES} generated histories as a fresh computation does, index and all`, () => {
-    assert.deepEqual(result.wrong, [], `${result.failure}\n"npm run simulate -- ${HISTORIES}" shrinks it.`);
+    assert.deepEqual(result.wrong, [], `${failures[0]}\n"npm run simulate -- ${HISTORIES}" saves it.`);
+  });
+
+  it("ends histories right on PostgreSQL, whose share is too small to be sure of", async () => {
+    const { wrong, features } = await inBatches({ histories: 25, seed: 1, store: "postgres" });
+    assert.deepEqual(wrong, []);
+    assert.ok(features.some(([name]) => name.endsWith(" to postgres")));
+  });
+
+  it("shrinks a wrong history that was saved as JSON", async () => {
+    const { simulate, shrink } = await load("re-read");
+    const saved: string[] = [];
+    await simulate({ histories: 20, seed: 1 }, ({ scenario }) => saved.push(JSON.stringify(scenario)));
+    const { scenario } = await shrink(JSON.parse(saved[0]));
+    assert.ok(JSON.stringify(scenario).length < saved[0].length);
   });
 
   it("exercises every feature", () => {

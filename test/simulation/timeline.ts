@@ -19,9 +19,12 @@ export interface Life {
   end?: Version;
 }
 
-const PLACE_FIELD = /^(p\d|stats)$/;
-export const withoutPlaceFields = (value: object) =>
-  Object.fromEntries(Object.entries(value).filter(([key]) => !PLACE_FIELD.test(key)));
+const PLACE_FIELD = /^(p\d(v\d)?|stats)$/;
+export function withoutPlaceFields(value: object) {
+  const own: Record<string, unknown> = {};
+  for (const key in value) if (!PLACE_FIELD.test(key)) own[key] = value[key];
+  return own;
+}
 
 export const hasOwnFields = (value: object | undefined) =>
   Object.keys(value ?? {}).some((key) => !PLACE_FIELD.test(key));

@@ -11,6 +11,8 @@ const MOST_DEPTH = 6;
 
 export type Mischief = "repeat" | "share" | "stall" | "crash before" | "crash after" | "fail before" | "fail after";
 
+export type Spared = "crashes" | "failures" | "long calls";
+
 /** Does to the work all that the platform may: repeats, reorders, interleaves, stalls, fails and crashes it. */
 export class Chaos extends Driver {
   /** How often each kind has happened. */
@@ -18,8 +20,15 @@ export class Chaos extends Driver {
   private readonly random: Random;
   private readonly odds: Readonly<Record<"repeat" | "share" | "stall" | "crash" | "fail" | "start", number>>;
   private shared: Worker | undefined;
+  /** Calls that may not stall again. */
+  private readonly stalled = new WeakSet<Call>();
 
-  constructor(scheduler: Scheduler, seed: number) {
+  /** `spared` is for a store that makes no promise about some mischief. */
+  constructor(
+    scheduler: Scheduler,
+    seed: number,
+    private readonly spared: readonly Spared[] = [],
+  ) {
     super(scheduler);
     const random = (this.random = new Random(seed));
     // Each seed has a mix of its own: a retry often mends what a stall broke, so an even mix would hide faults.
@@ -27,8 +36,8 @@ export class Chaos extends Driver {
       repeat: random.pick([0.05, 0.2, 0.4]),
       share: random.pick([0, 0, 0.5, 1]),
       stall: random.pick([0.03, 0.1, 0.2]),
-      crash: random.pick([0, 0.01, 0.05]),
-      fail: random.pick([0, 0.01, 0.05]),
+      crash: random.pick(spared.includes("crashes") ? [0] : [0, 0.01, 0.05]),
+      fail: random.pick(spared.includes("failures") ? [0] : [0, 0.01, 0.05]),
       start: random.pick([0.1, 0.4, 0.8]),
     };
   }
@@ -70,9 +79,11 @@ export class Chaos extends Driver {
     const { scheduler, random, odds } = this;
     if (call.method === "sleep") return scheduler.answer(call);
     // A late write does more harm than a late read.
-    if (this.happens("stall", call.write ? odds.stall * 2 : odds.stall / 2)) {
+    if (!this.stalled.has(call) && this.happens("stall", call.write ? odds.stall * 2 : odds.stall / 2)) {
       if (random.chance(call.write ? 0.2 : 0.7)) scheduler.land(call);
-      call.due = scheduler.now + random.pick(STALLS);
+      const brief = this.spared.includes("long calls");
+      if (brief) this.stalled.add(call);
+      call.due = scheduler.now + random.pick(brief ? STALLS.slice(0, -1) : STALLS);
       return scheduler.landed();
     }
     const crash = random.chance(odds.crash);

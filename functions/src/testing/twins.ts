@@ -1,11 +1,13 @@
-import type { Database } from "../stores/database";
+import type { Database, StoreContext } from "../stores/database";
 import { MemoryFirestore } from "../stores/firestore/memory";
 import { MemoryRealtime } from "../stores/realtime/memory";
-import type { Snapshot } from "../stores/store";
+import type { Snapshot, Store } from "../stores/store";
 import { FlatTwin } from "./flat-twin";
 
 /** A database in memory that keeps the rules of the one it replaces. The engine opens it; the rest is the app's side. */
-export interface Twin extends Pick<Database, "open"> {
+export interface Twin {
+  /** `database` is the one that it replaces, as the config that is opening it has bound it. */
+  open(context: StoreContext, database: Database): Store;
   get(path: string): unknown;
   set(path: string, value: unknown): void;
   update(path: string, values: Record<string, unknown>): void;

@@ -4,7 +4,7 @@ import { Engine } from "../engine/engine";
 import type { LogEntry, Ports, Task } from "../engine/ports";
 import { FireplacesError } from "../errors";
 import type { LocalPorts } from "../runtime/local-engine";
-import type { StoreContext } from "../stores/database";
+import type { Database, StoreContext } from "../stores/database";
 import type { Store } from "../stores/store";
 import { Scheduler } from "./scheduler";
 import { type Twin, twinOf } from "./twins";
@@ -85,7 +85,7 @@ export class World {
   /** A store whose calls pass the scheduler by, for a look at the index. It lasts until the scheduler's next move. */
   inspect(database = "default", scope?: string): Store {
     this.scheduler.serving = undefined;
-    return this.open(database, scope, (other, within) => this.inspect(other, within));
+    return this.open(this.rules, database, scope, (other, within) => this.inspect(other, within));
   }
 
   /** Ports for `sync` and `verify`, which run while the scheduler stands still. The events of their writes wait in it. */
@@ -110,27 +110,28 @@ export class World {
   }
 
   private async perform(worker: Worker, { watch, event, task, command }: Job): Promise<void> {
-    if (command) return command.run(this.portsOf(worker));
+    if (command) return command.run(this.portsOf(worker, this.rules));
     // A task may reach any of the versions that are running.
     const rules = (watch ? this.watching.get(watch) : this.deployed[worker.id % this.deployed.length]) ?? this.rules;
     const engines = this.engines.get(worker) ?? new Map<Rules, ReturnType<Boot>>();
-    const engine = engines.get(rules) ?? this.boot(rules, this.portsOf(worker));
+    const engine = engines.get(rules) ?? this.boot(rules, this.portsOf(worker, rules));
     this.engines.set(worker, engines.set(rules, engine));
     await (task ? engine.run(task) : engine.handle(watch, event));
   }
 
-  private open(database: string, scope: string | undefined, openOther: StoreContext["openOther"]): Store {
-    return this.database(database).open({ index: this.rules.index, scope, openOther, now: () => this.scheduler.now });
+  private open(rules: Rules, database: string, scope: string | undefined, openOther: StoreContext["openOther"]): Store {
+    const context = { index: this.rules.index, scope, openOther, now: () => this.scheduler.now };
+    return this.database(database).open(context, rules.databases.get(database) as Database);
   }
 
   private token(): string {
     return `t${(++this.tokens).toString(36)}`;
   }
 
-  private portsOf(worker: Worker): Ports {
+  private portsOf(worker: Worker, rules: Rules): Ports {
     const { scheduler } = this;
     return {
-      store: (database) => this.storeOf(worker, database),
+      store: (database) => this.storeOf(worker, rules, database),
       enqueue: (task) => {
         const sent = JSON.parse(JSON.stringify(task)) as Task;
         return scheduler.call(
@@ -147,8 +148,8 @@ export class World {
   }
 
   /** The twin's gate cannot tell who is calling, so each method says so first. */
-  private storeOf(worker: Worker, database: string, scope?: string): Store {
-    const opened = this.open(database, scope, (other, within) => this.storeOf(worker, other, within));
+  private storeOf(worker: Worker, rules: Rules, database: string, scope?: string): Store {
+    const opened = this.open(rules, database, scope, (other, within) => this.storeOf(worker, rules, other, within));
     return new Proxy(opened, {
       get: (store, method: keyof Store): unknown => {
         const member: unknown = Reflect.get(store, method);

@@ -1,6 +1,7 @@
-import { hasEach, type Place, type Plan } from "../plan";
-import { isTree, type SourceName } from "../scenario";
+import { hasEach, isGathered, type Place, type Plan } from "../plan";
+import { kindOf, type SourceName } from "../scenario";
 import { withoutPlaceFields } from "../timeline";
+import { asSecond } from "../versions";
 import { keyFor, stored } from "./stored-form";
 
 type Fields = Record<string, unknown>;
@@ -20,8 +21,9 @@ export function parsed(plan: Plan, source: SourceName, record: Fields | undefine
   const check = plan.checks[source];
   if (!record || check === "none") return record;
   if (check === "expecting") return "text" in record ? record : undefined;
-  if (typeof record.text !== "string") return undefined;
-  const known = withoutPlaceFields(record);
+  if (record.project_version === 1 && !Number.isInteger(record.score ?? 0)) return undefined;
+  const known = withoutPlaceFields(asSecond(record));
+  if (typeof known.text !== "string") return undefined;
   delete known.unused;
   return check === "async schema" ? { score: 7, ...known } : known;
 }
@@ -57,12 +59,14 @@ export function copiesOf(plan: Plan, place: Place, path: string, post: Fields, r
 
   return keys.flatMap((key) => {
     const profile = place.value === "profile" ? lookUp("profile", "users", key) : undefined;
-    const { user, text, score, tags, members, shown } = post;
-    const whole = { ...post };
+    const { user, text, tags, members, shown } = post;
+    const score = place.version === 1 && !Number.isInteger(post.score) ? undefined : post.score;
+    const pick = { user, text, score, tags, members, shown, post: post.post };
+    const whole = place.version ? inVersion(pick, place.version) : { ...post };
     if (place.host === "self") delete whole[place.name];
     const values = {
       text,
-      pick: { user, text, score, tags, members, shown, post: post.post },
+      pick: place.version ? whole : pick,
       whole,
       constant: true,
       function: `${text}@${path.split("/").at(-1)}`,
@@ -76,13 +80,19 @@ export function copiesOf(plan: Plan, place: Place, path: string, post: Fields, r
     const value = operation === "count" ? 1 : operation === "sum" ? score : stored(database, values[place.value]);
     const target = wanted && isKey(key) && targetOf(plan, place, path, post, keyFor(database, key));
     const rank = { creation: undefined, score, text, name: author?.name }[place.orderBy];
-    return target && value !== undefined ? [{ ...target, value, rank }] : [];
+    return target && value !== undefined ? [{ path: target.path, field: target.field, value, rank }] : [];
   });
+}
+
+/** A version shows each of its columns, as null if the record has no value that it can hold. */
+function inVersion(fields: Fields, version: number) {
+  const nameOf = (key: string) => (key === "text" && version === 1 ? "body" : key);
+  return Object.fromEntries(Object.entries(fields).map(([key, value]) => [nameOf(key), value ?? null]));
 }
 
 function targetOf(plan: Plan, place: Place, path: string, post: Fields, by: string) {
   const { name, host, operation, database } = place;
-  const sameKind = isTree(database) === isTree(plan.homes[place.source]);
+  const sameKind = kindOf(database) === kindOf(plan.homes[place.source]);
   const keys = path.split("/").map((key) => (sameKind ? key : keyFor(database, key)));
   const id = keys.at(-1);
   if (name === "mirror") return { path: ["mirror", ...keys.slice(1)].join("/") };
@@ -92,6 +102,7 @@ function targetOf(plan: Plan, place: Place, path: string, post: Fields, by: stri
   if (host === "nested") return { path: `users/${by}`, field: ["stats", name] };
   if (host === "keyed" && !hasEach(place)) return { path: `users/${by}`, field: [name, id] };
   if (host === "keyed") return isKey(post.user) && { path: `users/${by}`, field: [name, keyFor(database, post.user)] };
+  if (database === "postgres" && !isGathered(place)) return { path: operation === "push" ? name : `${name}/${id}` };
   if (operation === "push") return { path: `${name}/${by}/all` };
   if (operation === "own") return { path: `${name}/${by}/${plan.keys === "nested" ? keys[1] : "all"}/${id}` };
   return { path: `${name}/${by}` };

@@ -1,8 +1,11 @@
 import type { World } from "../../../functions/src/testing/world";
 import type { Plan } from "../plan";
-import { DATABASES, isTree } from "../scenario";
+import { DATABASES, isFirestore } from "../scenario";
+import type { Guest } from "../stores/guest";
 
 const INDEX = "_denormalize";
+const OWN_INDEX = /^_denormalize\/v1(\/|$)/;
+const BORROWED_INDEX = "_denormalize/v1-s";
 const KINDS = { c: "copy", k: "claim", s: "share", l: "link", p: "payload", b: "birth", m: "mark", e: "lease" };
 
 /** An entry of a ledger, read by the index's documented format and none of the engine's code. */
@@ -35,7 +38,7 @@ export interface EndState {
 
 /** A store cannot list its shelves, so they are noted as they are written. */
 export function noteShelves(world: World) {
-  const shelves = new Map<string, Set<string>>(DATABASES.map((database) => [database, new Set()]));
+  const shelves = new Map([...world.rules.databases.keys()].map((database) => [database, new Set<string>()]));
   world.scheduler.observers.add(({ method, args, database }) => {
     for (const { operations } of method === "commit" ? (args[0] as { operations: { shelf?: string }[] }[]) : []) {
       for (const { shelf } of operations) if (shelf) shelves.get(database).add(shelf);
@@ -46,13 +49,22 @@ export function noteShelves(world: World) {
 
 export async function readEndState(world: World, plan: Plan, shelves: Map<string, Set<string>>): Promise<EndState> {
   const state: EndState = { records: new Map(), entries: new Set(), rows: new Set() };
+  const { guest } = plan;
+  let borrows = false;
+  if (guest !== "none") {
+    // A guest that borrows its index writes its shelves through the Firebase databases.
+    borrows = await readIndex(world, guest, new Set([...shelves.values()].flatMap((some) => [...some])), state);
+    const records = await (world.database(guest) as Guest).records();
+    for (const [path, value] of records) state.records.set(`${guest}:${path}`, value);
+  }
   for (const database of DATABASES) {
     const records = recordsOf(world, plan, database);
-    const index = records.filter(([path]) => path.startsWith(INDEX));
-    if (index.length && (await readIndex(world, database, shelves.get(database), state))) {
-      for (const record of index) records.splice(records.indexOf(record), 1);
+    const hasIndex = records.some(([path]) => OWN_INDEX.test(path));
+    const inUse = hasIndex && (await readIndex(world, database, shelves.get(database), state));
+    for (const [path, value] of records) {
+      if ((inUse && OWN_INDEX.test(path)) || (borrows && path.startsWith(BORROWED_INDEX))) continue;
+      state.records.set(`${database}:${path}`, value);
     }
-    for (const [path, value] of records) state.records.set(`${database}:${path}`, value);
   }
   return state;
 }
@@ -65,8 +77,9 @@ async function readIndex(world: World, database: string, shelves: Set<string>, {
   do {
     const page = await store.scanLedgers(after, 1000);
     for (const { record, entries: cells } of page.items) {
-      for (const [key, { text, amounts }] of cells) {
-        entries.add({ kind: KINDS[key[0]] ?? key, database, record, parts: JSON.parse(text), amounts });
+      for (const [key, { text, amounts, doubtful }] of cells) {
+        const kind = doubtful ? "unfinished call" : (KINDS[key[0]] ?? key);
+        entries.add({ kind, database, record, parts: JSON.parse(text), amounts });
       }
     }
     after = page.next;
@@ -79,7 +92,8 @@ async function readIndex(world: World, database: string, shelves: Set<string>, {
 
 export function recordsOf(world: World, plan: Plan, database: string): [string, unknown][] {
   const twin = world.database(database) as ReturnType<World["database"]> & { paths(): string[] };
-  if (!isTree(database)) return twin.paths().map((path) => [path, path.startsWith(INDEX) || twin.get(path)]);
+  if (database === "leveldb") return (twin as Guest).records() as [string, unknown][];
+  if (isFirestore(database)) return twin.paths().map((path) => [path, path.startsWith(INDEX) || twin.get(path)]);
   const flatten = (path: string, value: unknown, depth: number): [string, unknown][] =>
     depth === 0 || typeof value !== "object"
       ? [[path, value]]
@@ -87,7 +101,7 @@ export function recordsOf(world: World, plan: Plan, database: string): [string, 
   return Object.entries(twin.get("") ?? {}).flatMap(([top, value]) => {
     const operation = plan.places.find(({ name }) => name === top)?.operation;
     const deep = ["posts", "notes", "mirror"].includes(top) ? plan.keys === "nested" : /^(own|push)$/.test(operation);
-    return flatten(top, value, top === INDEX ? 0 : deep ? 3 : 1);
+    return flatten(top, value, deep ? 3 : 1);
   });
 }
 

@@ -33,7 +33,7 @@ export function judge(run: Case, logs: readonly LogEntry[]) {
 
 function checkHook({ plan, records, announced, features }: Case) {
   for (const id of plan.hooks ? records.keys() : []) {
-    if (!/^\w+:(p\d|mirror)\//.test(id)) continue;
+    if (!/^\w+:(p\d(v\d)?|mirror)\//.test(id)) continue;
     features.add("afterWrite hook");
     if (!announced.has(id)) throw new Wrong("hook", `afterWrite never heard of ${id}`);
   }

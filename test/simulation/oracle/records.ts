@@ -1,5 +1,5 @@
 import { ignoresDelete, ignoresUpdate, isContested, needsCreationTime, type Place } from "../plan";
-import { isTree, type SourceName } from "../scenario";
+import { isFirestore, kindOf, type SourceName } from "../scenario";
 import type { Life } from "../timeline";
 import { type Case, Wrong } from "./case";
 import { copiesOf, type Copy, parsed, throwsFor } from "./copies";
@@ -48,7 +48,7 @@ export function checkRecords(run: Case) {
 
 function creationTime({ plan, entries, timeline }: Case, source: SourceName, { path, id, life }: Subject) {
   const home = plan.homes[source];
-  if (!isTree(home)) return life?.versions[0].created;
+  if (isFirestore(home)) return life?.versions[0].created;
   const inKey = timeIn(path.split("/").at(-1));
   const needing = plan.places.filter((place) => place.source === source && needsCreationTime(plan, place));
   if (inKey || !life || !needing.some((place) => !life.end || ignoresDelete(place))) return inKey;
@@ -70,9 +70,10 @@ function checkPlace(run: Case, place: Place, subject: Subject, found: ReturnType
   const { plan, timeline, entries } = run;
   const { id, path, life, created } = subject;
   const isOwn = (entry: Entry) => entry.record === id && entry.database === place.database;
-  const held = take(entries, (entry) => isOwn(entry) && entry.kind !== "mark" && entry.parts[0] === place.id).map(
-    (entry) => holdingOf(run, place, subject, entry),
-  );
+  const held = take(
+    entries,
+    (entry) => isOwn(entry) && entry.kind !== "mark" && entry.kind !== "unfinished call" && entry.parts[0] === place.id,
+  ).map((entry) => holdingOf(run, place, subject, entry));
   const heardOf = () =>
     mayHaveLostEvent(timeline, place, life)
       ? held.some(({ row }) => row?.[17] === "d")
@@ -100,11 +101,11 @@ function checkPlace(run: Case, place: Place, subject: Subject, found: ReturnType
   const contribution = (copy: Copy): Contribution => {
     const ranks = matching.flat().flatMap((other) => (sameSpot(other, copy) ? [other.rank] : []));
     return {
-      ...copy,
       place,
       record: path,
       deleted,
       ranks: place.orderBy === "creation" ? creationTimes(run, place, subject) : ranks,
+      ...copy,
     };
   };
   if (held.length && needsCreationTime(plan, place) && !created) throw new Wrong("index", `${id} has no creation time`);
@@ -217,9 +218,10 @@ function checkLinks({ plan, timeline, entries, rows, features }: Case, source: S
 
 /** A feature counts only where a record ends with a copy that depends on it. */
 function noteFeatures({ plan, timeline, features }: Case, place: Place, { path, life }: Subject) {
-  const kind = (database: string) => (isTree(database) ? "realtime" : "firestore");
   const home = plan.homes[place.source];
-  features.add(`${kind(home)} to ${kind(place.database)}`);
+  features.add(`${kindOf(home)} to ${kindOf(place.database)}`);
+  const written = life.versions.at(-1).value.project_version ?? 2;
+  if (place.version) features.add(`versions: written as ${written}, copied as ${place.version}`);
   if (place.database.endsWith("2") || home.endsWith("2")) features.add("second instance");
   for (const key of ["operation", "host", "by", "value", "where", "orderBy", "ignore"])
     features.add(`${key}: ${place[key]}`);

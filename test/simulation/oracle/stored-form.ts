@@ -1,4 +1,4 @@
-import { isTree } from "../scenario";
+import { hasColumns, isFirestore, isTree } from "../scenario";
 
 export const isMap = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
@@ -11,17 +11,22 @@ export function keyFor(database: string, value: unknown) {
 
 /** A value as this database gives it back. A tree has no nulls, and no empty maps or arrays. */
 export function stored(database: string, value: unknown) {
+  if (value === null && isTree(database)) return undefined;
   if (typeof value !== "object" || value === null) return value;
-  const members = Object.entries(value)
-    .map(([key, item]) => [key, stored(database, item)] as const)
-    .filter(([, item]) => item !== undefined);
-  if (isTree(database) && !members.length) return undefined;
-  return Array.isArray(value) ? members.map(([, item]) => item) : Object.fromEntries(members);
+  const members: Record<string, unknown> = {};
+  for (const key of Object.keys(value)) {
+    const item = stored(database, value[key]);
+    if (item !== undefined) members[key] = item;
+  }
+  if (isTree(database) && !Object.keys(members).length) return undefined;
+  return Array.isArray(value) ? Object.values(members) : members;
 }
 
-/** The same for a whole record: a Firestore document must be a map. */
+/** The same for a whole record: a document or a row must be a map, and a null column holds nothing. */
 export function storedRecord(database: string, value: unknown) {
-  return stored(database, value === undefined || isTree(database) || isMap(value) ? value : { value });
+  if (value === undefined || !(isFirestore(database) || hasColumns(database))) return stored(database, value);
+  const fields = Object.entries(isMap(value) ? value : { value });
+  return stored(database, Object.fromEntries(fields.filter(([, item]) => item !== null || !hasColumns(database))));
 }
 
 const PUSH_ALPHABET = "-0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz";
