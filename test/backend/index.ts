@@ -2,12 +2,14 @@ import "./guard.cjs";
 import { Delivery } from "./delivery/delivery";
 import { inProcessTarget } from "./delivery/in-process-target";
 import { startTasks } from "./delivery/tasks-server";
+import { Direct } from "./direct";
 import { Faults } from "./faults";
-import { firestoreEvent } from "./firestore/cloud-event";
+import { firestoreEvent, mayWatch } from "./firestore/cloud-event";
 import { startFirestore } from "./firestore/server";
 import { Meter } from "./meter";
 import { realtimeEvents } from "./realtime/events";
 import { type RealtimeOptions, startRealtime } from "./realtime/server";
+import { Timeline } from "./timeline";
 
 export interface BackendOptions {
   /** Must start with `demo-`. Default `demo-fireplaces`. */
@@ -25,6 +27,8 @@ export interface Backend {
   /** What a process needs in its environment for the Admin SDK to talk to this backend. */
   env: Record<string, string>;
   meter: Meter;
+  timeline: Timeline;
+  direct: Direct;
   faults: Faults;
   delivery: Delivery;
   /** Runs these functions in this process, in place of any before. Pass what a deploy entry would export. */
@@ -40,6 +44,7 @@ export async function startBackend(options: BackendOptions = {}): Promise<Backen
   if (!project.startsWith("demo-")) throw new Error(`The project "${project}" could be real. Start it with "demo-".`);
   const defaultInstance = `${project}-default-rtdb`;
   const meter = new Meter();
+  const timeline = new Timeline();
   const faults = new Faults(meter);
   const delivery = new Delivery();
 
@@ -52,6 +57,7 @@ export async function startBackend(options: BackendOptions = {}): Promise<Backen
       rules,
       onWrite(instance, change) {
         for (const [to, event] of realtimeEvents(instance, change, delivery.functions)) delivery.raise({ to, event });
+        for (const top of change.keys()) timeline.note(top);
       },
     }),
     startFirestore({
@@ -59,9 +65,12 @@ export async function startBackend(options: BackendOptions = {}): Promise<Backen
       meter,
       faults,
       indexes,
-      onChange(change) {
+      onChange(path, describe) {
+        timeline.note(path.split("/", 1)[0]);
+        let change;
         for (const to of delivery.functions) {
-          const event = to.eventTrigger && firestoreEvent(change, to.eventTrigger);
+          if (!to.eventTrigger || !mayWatch(to.eventTrigger, path)) continue;
+          const event = firestoreEvent((change ??= describe()), to.eventTrigger);
           if (event) delivery.raise({ to, event });
         }
       },
@@ -96,6 +105,8 @@ export async function startBackend(options: BackendOptions = {}): Promise<Backen
       CLOUD_TASKS_EMULATOR_HOST: tasks.host,
     },
     meter,
+    timeline,
+    direct: new Direct(realtime.database, () => firestore.context(`projects/${project}/databases/(default)`)),
     faults,
     delivery,
     serve: (functions) => delivery.connect(inProcessTarget(functions)),
@@ -104,6 +115,7 @@ export async function startBackend(options: BackendOptions = {}): Promise<Backen
       await delivery.clear();
       for (const server of servers) await server.clear();
       meter.reset();
+      timeline.reset();
     },
     close,
   };

@@ -46,8 +46,8 @@ function measure(kind: Kind, posts: number) {
     };
     try {
       const figures = { sync: await run("sync", "--yes"), verify: await run("verify"), cards: 0, counted: 0 };
-      for await (const card of read("cards")) if (card.text) figures.cards++;
-      for await (const user of read("users")) figures.counted += user.posts;
+      for (const card of read("cards")) if (card.text) figures.cards++;
+      for (const user of read("users")) figures.counted += user.posts;
       return figures;
     } finally {
       rmSync(cwd, { recursive: true });

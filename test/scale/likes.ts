@@ -22,7 +22,7 @@ export function likes(kind: Kind, count: number) {
     const { calls, reads, writes, deletes } = meter.snapshot()[kind];
     const { tasks, retried, failures } = delivery.stats();
     let total;
-    for await (const video of read("videos")) total = video.likeCount;
+    for (const video of read("videos")) total = video.likeCount;
     const misses = [
       total !== count && `the count is ${total}`,
       failures.length > 0 && `${failures.length} jobs failed for good, the first with ${failures[0].error}`,

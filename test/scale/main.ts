@@ -1,4 +1,4 @@
-// npm run scale [-- WORD...]: the runs whose name has every word, or all. SCALE_LOGS=1 shows the workers' logs.
+// npm run scale [-- WORD...]: the runs whose name has every word, or all. FLEET_LOGS=1 shows the workers' logs.
 import { backfill } from "./backfill";
 import { likes } from "./likes";
 import { rename } from "./rename";

@@ -53,7 +53,7 @@ export function rename(kind: Kind, posts: number, deaths = 3) {
     const { calls, reads, writes } = meter.snapshot()[kind];
     const { tasks, retried, failures } = delivery.stats();
     let renamed = 0;
-    for await (const card of read("cards")) if (card.by === "Anne") renamed++;
+    for (const card of read("cards")) if (card.by === "Anne") renamed++;
     const peakMiB = Math.ceil(fleet.peakMiB);
     const mostCalls = posts * MOST_CALLS[kind].perPost + died * MOST_CALLS[kind].perDeath;
     const misses = [

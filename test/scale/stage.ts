@@ -1,52 +1,41 @@
-import { deleteApp } from "firebase-admin/app";
-import { getDatabase } from "firebase-admin/database";
-import { getFirestore } from "firebase-admin/firestore";
-import { chunks } from "../../functions/src/engine/io/batcher";
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { buildSync } from "esbuild";
+import { compile } from "../../functions/src/config/compile";
+import { taskOptions } from "../../functions/src/triggers/function-options";
 import indexes from "../../rules/firestore.indexes.json";
 import { startBackend } from "../backend";
-import { adminApp } from "../backend/admin-app";
-import type { Kind } from "./config";
-import { Fleet } from "./fleet";
+import { Fleet } from "../backend/fleet/fleet";
+import { type Kind, scaleConfig } from "./config";
 
-const PAGE = 2000;
+/** What Google's buildpack gives a function of 256 MiB. Without it, Node paces its collector by the whole machine's memory. */
+const HEAP_LIMIT = "--max-old-space-size=192";
+const BUNDLE = join(__dirname, `../../node_modules/.cache/scale-entry-${process.pid}.cjs`);
 
 /** Gives `play` a stand-in in this process, functions in others, and the app's side of the database. */
 export async function onStage<Result>(kind: Kind, play: (stage) => Promise<Result>): Promise<Result> {
-  const environment = { ...process.env };
+  const contents = `
+    import { triggers } from "../../functions/src/functions";
+    import { scaleConfig } from "./config";
+    export const denormalize = triggers(scaleConfig("${kind}"));`;
+  const stdin = { contents, resolveDir: __dirname };
+  buildSync({ stdin, outfile: BUNDLE, bundle: true, platform: "node", packages: "external" });
   const backend = await startBackend({ indexes });
-  const app = adminApp(backend, "scale");
-  const fleet = new Fleet(kind);
-
-  async function write(records: [path: string, value: object][]) {
-    for (const some of chunks(records, 400)) {
-      if (kind === "realtime") await getDatabase(app).ref().update(Object.fromEntries(some));
-      else {
-        const batch = getFirestore(app).batch();
-        for (const [path, value] of some) batch.set(getFirestore(app).doc(path), value);
-        await batch.commit();
-      }
-    }
-  }
-
-  async function* read(parent: string) {
-    if (kind === "realtime") return yield* Object.values((await getDatabase(app).ref(parent).get()).val() ?? {});
-    const first = getFirestore(app).collection(parent).orderBy("__name__").limit(PAGE);
-    for (let query = first; ;) {
-      const { docs } = await query.get();
-      yield* docs.map((doc) => doc.data());
-      if (docs.length < PAGE) return;
-      query = first.startAfter(docs.at(-1));
-    }
-  }
-
+  let fleet: Fleet | undefined;
   try {
+    fleet = await Fleet.start(BUNDLE, {
+      env: { ...process.env, ...backend.env },
+      execArgv: [HEAP_LIMIT],
+      // One instance then takes all the tasks, which is the worst case for its memory.
+      concurrency: taskOptions(compile(scaleConfig(kind))).concurrency as number,
+    });
+    const write = (records) => backend.direct.write(kind, records);
+    const read = (top: string) => backend.direct.read(kind, top).map(([, value]) => value);
     return await play({ backend, fleet, write, read });
   } finally {
     backend.delivery.connect(undefined);
-    await fleet.close();
-    await deleteApp(app);
+    await fleet?.close();
     await backend.close();
-    for (const name of Object.keys(backend.env)) delete process.env[name];
-    Object.assign(process.env, environment);
+    rmSync(BUNDLE, { force: true });
   }
 }

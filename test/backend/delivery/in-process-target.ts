@@ -6,8 +6,9 @@ interface CloudFunction {
   __endpoint: {
     region?: string[];
     timeoutSeconds?: unknown;
+    concurrency?: unknown;
     eventTrigger?: EventTrigger & { retry?: boolean };
-    taskQueueTrigger?: { retryConfig?: { maxAttempts?: unknown } };
+    taskQueueTrigger?: { retryConfig?: { maxAttempts?: unknown }; rateLimits?: { maxConcurrentDispatches?: unknown } };
   };
 }
 
@@ -37,7 +38,7 @@ function describe(name: string, { __endpoint: endpoint }: CloudFunction): Deploy
   const { eventTrigger, taskQueueTrigger } = endpoint;
   if (!eventTrigger && !taskQueueTrigger) return [];
   // An option that was left out is an object that stands for "reset to the default".
-  const numberOr = (value: unknown, fallback: number): number => (typeof value === "number" ? value : fallback);
+  const numberOr = (value: unknown, fallback?: number): number => (typeof value === "number" ? value : fallback);
   const attempts = eventTrigger
     ? eventTrigger.retry
       ? -1
@@ -49,6 +50,8 @@ function describe(name: string, { __endpoint: endpoint }: CloudFunction): Deploy
     eventTrigger,
     maxAttempts: attempts === -1 ? Number.MAX_SAFE_INTEGER : attempts,
     timeoutSeconds: numberOr(endpoint.timeoutSeconds, 60),
+    concurrency: numberOr(endpoint.concurrency),
+    maxDispatches: numberOr(taskQueueTrigger?.rateLimits?.maxConcurrentDispatches),
   }));
 }
 

@@ -10,6 +10,9 @@ export interface Deployed {
   /** The attempts that its retry settings allow. */
   maxAttempts: number;
   timeoutSeconds: number;
+  /** The jobs that one instance takes at once, and that its queue has out at once, where the function says. */
+  concurrency?: number;
+  maxDispatches?: number;
 }
 
 export interface Task {

@@ -44,7 +44,20 @@ export function firestoreEvent(change: FirestoreChange, trigger: EventTrigger): 
   };
 }
 
+/** A quick test, which spares most changes the cost of being described: false only if the trigger gets no event. */
+export function mayWatch({ eventType, eventFilterPathPatterns }: EventTrigger, path: string): boolean {
+  const pattern = eventFilterPathPatterns?.document;
+  return EVENT_TYPE.test(eventType) && (pattern === undefined || fits(path, pattern));
+}
+
+const compiled = new Map<string, RegExp>();
+
 function fits(path: string, pattern: string): boolean {
+  if (!compiled.has(pattern)) compiled.set(pattern, compile(pattern));
+  return compiled.get(pattern).test(`/${path}`);
+}
+
+function compile(pattern: string): RegExp {
   const segments = pattern
     .split("/")
     .filter(Boolean)
@@ -53,7 +66,7 @@ function fits(path: string, pattern: string): boolean {
       if (glob === "**") return "(?:/[^/]+)*";
       return `/${glob.replace(/[\\^$.+?()[\]{}|]/g, "\\$&").replaceAll("*", "[^/]*")}`;
     });
-  return new RegExp(`^${segments.join("")}$`).test(`/${path}`);
+  return new RegExp(`^${segments.join("")}$`);
 }
 
 function encodeData({ before, after }: FirestoreChange): Buffer {

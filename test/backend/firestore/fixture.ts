@@ -30,7 +30,7 @@ export function useFirestore(options: FirestoreOptions = {}) {
   };
 
   before(async () => {
-    const onChange = (change) => fixture.changes.push(change);
+    const onChange = (_, describe) => fixture.changes.push(describe());
     fixture.server = await startFirestore({ meter, faults: fixture.faults, onChange, ...options });
     outerHost = process.env.FIRESTORE_EMULATOR_HOST;
     process.env.FIRESTORE_EMULATOR_HOST = fixture.server.host;

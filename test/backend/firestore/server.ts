@@ -24,8 +24,8 @@ export interface FirestoreOptions {
   faults?: Faults;
   /** Left out, there are only the indexes that Firestore makes by itself. */
   indexes?: IndexesFile;
-  /** Called for each changed document, before the commit is answered. */
-  onChange?: (change: FirestoreChange) => void;
+  /** Called for each changed document, before the commit is answered. Most changes need not be described. */
+  onChange?: (path: string, describe: () => FirestoreChange) => void;
   /** How long a request waits for a lock. Default: Firestore's 20 s. */
   lockDeadlineMs?: number;
   /** How long a transaction may go unused. Default: Firestore's 60 s. */
@@ -35,6 +35,8 @@ export interface FirestoreOptions {
 export interface FirestoreServer {
   /** The value for FIRESTORE_EMULATOR_HOST. */
   host: string;
+  /** For work on the database `projects/P/databases/D` that is no request. */
+  context(root: string): Context;
   close(): Promise<void>;
   /** Empties every database and aborts its transactions. It reports no changes. */
   clear(): void;
@@ -72,6 +74,21 @@ export async function startFirestore(options: FirestoreOptions = {}): Promise<Fi
     return databases.get(root);
   }
 
+  function contextOf(root: string): Context {
+    const { project, database } = parseName(root);
+    const announce: Context["announce"] = ({ path, before, after }, time) =>
+      onChange?.(path, () => ({
+        project,
+        database,
+        path,
+        before: before && documentToJson(root, before),
+        after: after && documentToJson(root, after),
+        time: toRfc3339(toTimestamp(time)),
+      }));
+    const bill = { reads: 0, writes: 0, deletes: 0 };
+    return { ...open(root), root, indexes, bill, announce, cancelled: () => false };
+  }
+
   async function answer(method: Method, call): Promise<Buffer[]> {
     const op = method.originalName;
     const bill = { reads: 0, writes: 0, deletes: 0 };
@@ -79,22 +96,13 @@ export async function startFirestore(options: FirestoreOptions = {}): Promise<Fi
     try {
       if (!METHODS[op]) throw unimplemented(op);
       const request = method.requestDeserialize(call.request) as Record<string, string>;
-      const { root, project, database } = parseName(request.database ?? request.parent);
+      const { root, database } = parseName(request.database ?? request.parent);
       const write = op === "commit" || op === "batchWrite";
       await faults?.before({ store: "firestore", op, database, write, paths: pathsOf(request) });
       if (bytes > MAX_REQUEST_BYTES)
         throw invalid(`Request payload size exceeds the limit: ${MAX_REQUEST_BYTES} bytes.`);
 
-      const announce: Context["announce"] = ({ path, before, after }, time) =>
-        onChange?.({
-          project,
-          database,
-          path,
-          before: before && documentToJson(root, before),
-          after: after && documentToJson(root, after),
-          time: toRfc3339(toTimestamp(time)),
-        });
-      const context = { ...open(root), root, indexes, bill, announce, cancelled: () => call.cancelled };
+      const context = { ...contextOf(root), bill, cancelled: () => call.cancelled };
       const messages = [await METHODS[op](context, request)].flat().map(method.responseSerialize);
       for (const message of messages) bytes += message.length;
       return messages;
@@ -128,6 +136,7 @@ export async function startFirestore(options: FirestoreOptions = {}): Promise<Fi
 
   return {
     host: `127.0.0.1:${bound}`,
+    context: contextOf,
     clear,
     async close() {
       clear();

@@ -21,6 +21,8 @@ export interface RealtimeOptions {
 
 export interface RealtimeServer {
   host: string;
+  /** The default instance. */
+  database(): Database;
   /** Empties every instance, without events. */
   clear(): void;
   close(): Promise<void>;
@@ -29,11 +31,11 @@ export interface RealtimeServer {
 export async function startRealtime(options: RealtimeOptions): Promise<RealtimeServer> {
   const databases = new Map<string, Database>();
   const urlOf = (request: IncomingMessage): URL => new URL(`http://127.0.0.1${request.url}`);
-  const databaseOf = (request: IncomingMessage): Database => {
-    const name = urlOf(request).searchParams.get("ns") ?? options.defaultInstance;
+  const open = (name = options.defaultInstance): Database => {
     if (!databases.has(name)) databases.set(name, new Database(name, options.onWrite));
     return databases.get(name)!;
   };
+  const databaseOf = (request: IncomingMessage): Database => open(urlOf(request).searchParams.get("ns") ?? undefined);
 
   const http = await startHttpServer(options.port, (request, body) =>
     serveRest(request, body, urlOf(request), databaseOf(request), options),
@@ -43,6 +45,7 @@ export async function startRealtime(options: RealtimeOptions): Promise<RealtimeS
 
   return {
     host: http.host,
+    database: open,
     clear: () => databases.forEach((database) => database.write([[[], null]], { triggers: false })),
     close: () => {
       for (const socket of sockets.clients) socket.terminate();

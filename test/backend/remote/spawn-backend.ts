@@ -4,9 +4,11 @@ import { once } from "node:events";
 import type { Delivery } from "../delivery/delivery";
 import { inProcessTarget } from "../delivery/in-process-target";
 import type { Job, Target } from "../delivery/target";
+import type { Direct } from "../direct";
 import type { Faults } from "../faults";
 import type { Backend, BackendOptions } from "../index";
 import type { Meter } from "../meter";
+import type { Timeline } from "../timeline";
 import { link } from "./link";
 
 type Remote<T> = {
@@ -19,6 +21,8 @@ type Remote<T> = {
 export interface RemoteBackend extends Pick<Backend, "project" | "env">, Remote<Backend> {
   pid: number;
   meter: Remote<Meter>;
+  timeline: Remote<Timeline>;
+  direct: Remote<Direct>;
   faults: Remote<Faults>;
   delivery: Remote<Delivery>;
 }
@@ -57,6 +61,8 @@ export async function spawnBackend(options: BackendOptions = {}): Promise<Remote
     ...(started as Pick<Backend, "project" | "env">),
     pid: child.pid!,
     meter: remote<Meter>("meter"),
+    timeline: remote<Timeline>("timeline"),
+    direct: remote<Direct>("direct"),
     faults: remote<Faults>("faults"),
     delivery: remote<Delivery>("delivery", { connect }),
     serve: (functions) => connect(inProcessTarget(functions)),

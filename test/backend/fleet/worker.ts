@@ -1,0 +1,12 @@
+// One function instance. `Fleet` bundles it, and starts it with the path of a deploy entry.
+import { inProcessTarget } from "../delivery/in-process-target";
+import { link } from "../remote/link";
+
+const target = inProcessTarget(require(process.argv[2]));
+
+link(process, {
+  functions: () => target.functions,
+  run: (job) => target.run(job),
+  peakMiB: () => process.resourceUsage().maxRSS / 1024,
+});
+process.on("disconnect", () => process.exit());
