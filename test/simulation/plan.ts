@@ -109,9 +109,15 @@ export function planOf(given: Scenario): Plan {
     }
     return differences[change] ? [{ ...outline, ...differences[change] }] : [];
   });
-  for (const outline of past.removed)
-    former.push(named({ ...outline, visits: outline.visits && !hasColumns(guest) }, 6));
-  return { former: arrange(scenario, former), ...arrange(scenario, outlines) };
+  const present = arrange(scenario, outlines);
+  for (const outline of past.removed) {
+    // `sync` looks for a handler's index only in the databases that still hold a source.
+    const sources = outline.source === "both" ? ["posts", "notes"] : [outline.source];
+    const isFound = sources.every((source) => present.sources.some((kept) => homes[kept] === homes[source]));
+    const mayVisit = guest === "handler" ? isFound : guest !== "elasticsearch";
+    former.push(named({ ...outline, visits: outline.visits && mayVisit }, 6));
+  }
+  return { former: arrange(scenario, former), ...present };
 }
 
 function arrange(scenario: Scenario, outlines: Outline[]): Plan {
