@@ -25,6 +25,7 @@ async function built(config) {
     env: { ...process.env, GCLOUD_PROJECT: "demo-app" },
   };
   return {
+    stderr,
     text: app.read("functions/lib/index.js"),
     load: () => execFileSync(process.execPath, ["-p", script], options),
   };
@@ -50,6 +51,11 @@ describe("the deployed bundle", () => {
     assert.match(files, /engine.reconciliation\.js/);
     assert.doesNotMatch(files, /locales.fr|maintenance|hono|firestore-store|ajv.dist.core/);
     assert.equal(load(), "tasks,posts\n");
+  });
+
+  it("comes with a warning that names a misspelt member of zod", async () => {
+    const { stderr } = await built(`import { z } from "zod";\nz.strng();\n${configOf("sources: {}")}`);
+    assert.match(stderr, /^warning: denormalize.config.ts, line 2: .*"strng"/);
   });
 
   it("checks a column's keywords and formats as it loads", async () => {

@@ -68,6 +68,12 @@ describe("loading a config", () => {
       "broken-config",
       /^other.ts, line 3: Error: boom$/,
     ],
+    [
+      "calls what the library lacks",
+      { [CONFIG]: 'import { realtme } from "fireplaces";\nrealtme();' },
+      "broken-config",
+      /line 2: TypeError: realtme is not a function$/,
+    ],
     ["needs a package that is missing", { [CONFIG]: 'import "left-out";' }, "broken-config", /"left-out".*npm install/],
     ["exports nothing", { [CONFIG]: "export const other = 1;" }, "broken-config", /export default defineConfig/],
     [

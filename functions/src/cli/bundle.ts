@@ -35,9 +35,11 @@ export async function bundle(options: esbuild.BuildOptions): Promise<esbuild.Bui
     const [first] = (cause as Partial<esbuild.BuildFailure>).errors ?? [];
     if (!first) throw cause;
     if (first.detail instanceof FireplacesError) throw first.detail;
-    const { location, text } = first;
-    const where = location ? `${location.file}, line ${location.line}: ` : "";
-    const remedy = /^Could not resolve "[^.]/.test(text) ? ' Run "npm install", or add that package.' : "";
-    throw new FireplacesError("broken-config", `${where}${text.replace(/\.?$/, ".")}${remedy}`, { cause });
+    const remedy = /^Could not resolve "[^.]/.test(first.text) ? ' Run "npm install", or add that package.' : "";
+    throw new FireplacesError("broken-config", complaint(first) + remedy, { cause });
   }
+}
+
+export function complaint({ location, text }: esbuild.Message): string {
+  return (location ? `${location.file}, line ${location.line}: ` : "") + text.replace(/\.?$/, ".");
 }

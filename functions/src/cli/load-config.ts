@@ -108,7 +108,10 @@ function evaluate(path: string, code: OutputFile, map: OutputFile): unknown {
     return module.exports;
   } catch (cause) {
     if (isOurs(cause)) throw cause;
-    const reason = String(cause).split("\nRequire stack:")[0] as string;
+    // esbuild writes a call of an import as `(0, import_module.name)()`.
+    const reason = String(cause)
+      .replace(/\nRequire stack:[^]*/, "")
+      .replace(/\(0 ?, import_\w+\.(\w+)\)/, "$1");
     throw new FireplacesError("broken-config", `${origin(cause, code, map) ?? shortPath(path)}: ${reason}`, { cause });
   }
 }

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { Argument } from "commander";
 import { shortPath } from "../../text-file";
-import { bundle } from "../bundle";
+import { bundle, complaint } from "../bundle";
 import { type Command, EXIT } from "../command";
 import { deployOptions } from "../deploy-options";
 
@@ -12,7 +12,9 @@ export const build: Command = {
   refuses: ["config", "source", "place"],
   async run(_, output, [folder = "functions"]) {
     const options = deployOptions(resolve(folder));
-    await bundle(options);
+    const { warnings } = await bundle(options);
+    // A misspelt member of an import, as in z.strng(), loses its name in the bundle.
+    for (const warning of warnings) output.warn(complaint(warning));
     output.line(`Built ${shortPath(options.outfile)}.`);
     output.json({ file: shortPath(options.outfile) });
     return EXIT.fine;

@@ -40,6 +40,7 @@ import { test } from "node:test";
 import { sandbox } from "fireplaces/testing";
 import config from "${configImport}";
 
+// This tests the config that init wrote. Change it along with the config.
 test("a post's copy follows it", async () => {
   // With chaos, events are repeated, reordered and crashed. The copies must still end right.
   const app = sandbox(config, { chaos: true, seed: 1 });
