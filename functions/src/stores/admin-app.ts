@@ -31,10 +31,7 @@ export function projectSettings(): ProjectSettings {
 export function createAdminApp(purpose: string, emulated: boolean): Admin.App {
   const { credential, serviceAccountId, httpAgent } = defaultAppOptions();
   const settings = projectSettings();
-  // Without a service account id, the SDK asks the cloud's metadata server for one even under an emulator.
-  const access = emulated
-    ? { serviceAccountId: `emulator@${settings.projectId ?? "demo"}.iam.gserviceaccount.com` }
-    : { credential, serviceAccountId, httpAgent };
+  const access = emulated ? emulatorAccess(purpose, settings) : { credential, serviceAccountId, httpAgent };
   // The SDK takes a `credential` that is present but undefined for a bad one.
   const options = Object.entries({ ...settings, ...access }).filter(([, value]) => value !== undefined);
   return sdk().initializeApp(Object.fromEntries(options), `fireplaces-${purpose}-${randomUUID()}`);
@@ -43,6 +40,19 @@ export function createAdminApp(purpose: string, emulated: boolean): Admin.App {
 /** Does nothing to an app that is already deleted, as by a test that deletes every app. */
 export async function deleteAdminApp(app: Admin.App): Promise<void> {
   if (sdk().getApps().includes(app)) await sdk().deleteApp(app);
+}
+
+/**
+ * Even under an emulator, the SDK asks the cloud's metadata server for a service account id if it has none, and early
+ * releases of version 13 ask for a token for Cloud Tasks. Firestore asks for none, and refuses a credential like this one.
+ */
+function emulatorAccess(purpose: string, { projectId = "demo" }: ProjectSettings): Admin.AppOptions {
+  const getAccessToken = (): Promise<Admin.GoogleOAuthAccessToken> =>
+    Promise.resolve({ access_token: "owner", expires_in: 3600 });
+  return {
+    serviceAccountId: `emulator@${projectId}.iam.gserviceaccount.com`,
+    credential: purpose === "firestore" ? undefined : { getAccessToken },
+  };
 }
 
 function sdk(): typeof Admin {
