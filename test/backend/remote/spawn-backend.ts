@@ -30,7 +30,8 @@ export interface RemoteBackend extends Pick<Backend, "project" | "env">, Remote<
 /** Starts the backend in a process of its own, so that its time and memory are not the caller's. Served functions run in the caller. */
 export async function spawnBackend(options: BackendOptions = {}): Promise<RemoteBackend> {
   const child = fork(require.resolve("./child.ts"), {
-    execArgv: ["--require", require.resolve("tsx/cjs")],
+    // A larger young generation: with the default, collecting takes a fifth or more of the stand-in's time.
+    execArgv: ["--max-semi-space-size=64", "--require", require.resolve("tsx/cjs")],
     serialization: "advanced",
   });
   const exited = once(child, "exit");

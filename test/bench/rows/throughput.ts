@@ -19,7 +19,7 @@ export const throughput: Row = {
   baselines: { realtime: ["hand-written"], firestore: ["hand-written"] },
   // Two events of one record may overtake each other.
   baselinesDrift: true,
-  runs: 3,
+  runs: 2,
   figures: {
     right: { label: `${label}, until the copies are right`, unit: "a second", target },
     // We read the newest state, so our copies are right long before the last event has been paid for.
