@@ -144,7 +144,8 @@ describe("plan, sync, verify and explain", () => {
     app.write(CONFIG, configOf(COUNTED.replace('"count"', '"list", limit: 1, property: "title", orderBy: "title"')));
     await put("posts", posts(400));
     for (const skip of [0, 5, 2]) await killAtWrite(skip);
-    assert.equal(checkpoints().length, 1);
+    // A kill during a save also leaves a temporary file. Those too must be gone at the end.
+    assert.equal(checkpoints().filter((name) => name.endsWith(".json")).length, 1);
 
     const { exit, resumed, records } = await app.json(["sync"]);
     assert.deepEqual([exit, resumed, checkpoints()], [0, true, []]);
