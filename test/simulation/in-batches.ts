@@ -7,10 +7,14 @@ import type * as Simulation from "./simulate";
 
 /** Each batch has a seed of its own, so a result does not depend on the number of processes. */
 const BATCH = 500;
-/** Nearly all that a history allocates dies young, and every core is in use already. A replay has the stack traces. */
+/**
+ * Nearly all that a history allocates dies young, and every core is in use already. A full collection throws away
+ * optimized code, so it is put off. A replay has the stack traces.
+ */
 const V8_FLAGS = [
   "--min-semi-space-size=64",
   "--max-semi-space-size=64",
+  "--initial-old-space-size=512",
   "--single-threaded-gc",
   "--stack-trace-limit=0",
 ];

@@ -20,7 +20,7 @@ import { trace } from "./trace";
 const MOST_MOVES = 100_000;
 /** A history with `sync` has had steps before. */
 const STEPS_BESIDE_SYNC = 5;
-/** What docs/own-store.md leaves out of a handler's promise. */
+/** What docs/handler.md leaves out of a handler's promise. */
 const SPARED: Record<Scenario["ordeal"], Spared[]> = {
   crashes: ["long calls"],
   "slow calls": ["crashes"],

@@ -11,6 +11,8 @@ const KINDS = { c: "copy", k: "claim", s: "share", l: "link", p: "payload", b: "
 /** An entry of a ledger, read by the index's documented format and none of the engine's code. */
 export interface Entry {
   kind: string;
+  /** Whether a handler's call for it has not ended. */
+  doubtful?: boolean;
   /** The database whose index holds it. */
   database: string;
   /** As `database:path`. */
@@ -78,8 +80,7 @@ async function readIndex(world: World, database: string, shelves: Set<string>, {
     const page = await store.scanLedgers(after, 1000);
     for (const { record, entries: cells } of page.items) {
       for (const [key, { text, amounts, doubtful }] of cells) {
-        const kind = doubtful ? "unfinished call" : (KINDS[key[0]] ?? key);
-        entries.add({ kind, database, record, parts: JSON.parse(text), amounts });
+        entries.add({ kind: KINDS[key[0]] ?? key, doubtful, database, record, parts: JSON.parse(text), amounts });
       }
     }
     after = page.next;

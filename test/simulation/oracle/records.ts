@@ -69,11 +69,13 @@ function creationTimes({ plan, timeline }: Case, place: Place, { path, life, cre
 function checkPlace(run: Case, place: Place, subject: Subject, found: ReturnType<typeof checkRecords>) {
   const { plan, timeline, entries } = run;
   const { id, path, life, created } = subject;
-  const isOwn = (entry: Entry) => entry.record === id && entry.database === place.database;
-  const held = take(
-    entries,
-    (entry) => isOwn(entry) && entry.kind !== "mark" && entry.kind !== "unfinished call" && entry.parts[0] === place.id,
-  ).map((entry) => holdingOf(run, place, subject, entry));
+  const isOwn = (entry: Entry) =>
+    entry.record === id && entry.database === place.database && entry.kind !== "mark" && entry.parts[0] === place.id;
+  // With nothing to say what a copy should be, a handler's unfinished call cannot be made again. It may not have landed.
+  const asLeft = staysAsLeft(plan, timeline, place, life);
+  const held = take(entries, (entry) => isOwn(entry) && (!entry.doubtful || asLeft))
+    .filter(({ doubtful, database, parts }) => !doubtful || run.records.has(`${database}:${parts[1]}`))
+    .map((entry) => holdingOf(run, place, subject, entry));
   const heardOf = () =>
     mayHaveLostEvent(timeline, place, life)
       ? held.some(({ row }) => row?.[17] === "d")
@@ -87,7 +89,7 @@ function checkPlace(run: Case, place: Place, subject: Subject, found: ReturnType
   );
   // Two workers that each wrote for another state may both have found the record gone, with nothing to choose by.
   const left = outcomes.flat().filter((copy) => prints.includes(print(copy)));
-  if (staysAsLeft(plan, timeline, place, life)) outcomes.push([...new Map(left.map((it) => [print(it), it])).values()]);
+  if (asLeft) outcomes.push([...new Map(left.map((it) => [print(it), it])).values()]);
   const matching = outcomes
     .filter((copies) => copies.length === held.length || mayDrop)
     .filter(
