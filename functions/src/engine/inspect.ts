@@ -53,14 +53,14 @@ export async function inspect(
   const connection = context.connection(database);
   const dialect = catalog.dialect(database);
   const place = catalog.gathererOf(database, target);
-  const [{ value, ...litter }, stored] = await Promise.all([
+  const [{ value, surplus, spent }, stored] = await Promise.all([
     gather(context, shelves ?? connection.store, place, target),
     connection.read(target.path),
   ]);
   const actual = stored?.doubtful
     ? UNKNOWN_PRINT
     : printOfStored(dialect, target, getAt(stored?.value, target.field ?? []));
-  const leave = { ...litter, place, wanted: undefined, actual, differs: false };
+  const leave = { surplus, spent, place, wanted: undefined, actual, differs: false };
   // A target that no place of this config covers is cleared once the last record has taken its part back.
   if (value !== undefined && !place) return leave;
   const host = target.field && catalog.present({ database, path: target.path }, stored);

@@ -20,15 +20,15 @@ export interface Work extends ReconcileOptions {
  * Resolves to the stores where the record is still changing; the caller must see to it that those are tried again.
  */
 export async function reconcile(context: Context, subject: Subject, work: Work = {}): Promise<string[]> {
-  const { event, listed, stores: asked, ...options } = work;
+  const { event, listed, stores: asked } = work;
   const every = context.catalog.storesOf(subject.sources);
   // Stores share a claimed creation time, so whoever may change it answers for all of them.
-  const sharesBirth = options.foundUnder === undefined && needsClaimedBirth(context, subject, subject.places);
+  const sharesBirth = work.foundUnder === undefined && needsClaimedBirth(context, subject, subject.places);
   const stores = asked && !sharesBirth ? asked : [...new Set([...every, ...(asked ?? [])])];
 
   const runIn = (store: string, current: Snapshot | undefined): Promise<Outcome> => {
     const run = (events: RecordEvent[]): Promise<Outcome> =>
-      new Reconciliation(context, subject, store, events, options, { current }).run();
+      new Reconciliation(context, subject, store, events, work, { current }).run();
     return event ? context.reconciles.run(`${store} ${subject.id}`, event, run) : run([]);
   };
   for (let pass = 0; pass < ROUNDS; pass++) {

@@ -7,7 +7,6 @@ import { all } from "./io/batcher";
 import { Lease } from "./lease";
 import type { RecordEvent } from "./ports";
 import { type Publishable, publishAll } from "./publish";
-import { parseRecordId, type RecordRef } from "./record-id";
 import type { Subject } from "./subject";
 import { linkOperations, type Step } from "./survey/diff";
 import { History } from "./survey/history";
@@ -83,10 +82,11 @@ export class Reconciliation {
   private async round(): Promise<Verdict> {
     const { context, subject, database, history, options, known } = this;
     this.known = {};
-    const found = await survey(context, subject, database, history, { ...options, audit: this.audit }, known);
+    const { clearUnknown, only } = options;
+    const found = await survey(context, subject, database, history, { audit: this.audit, clearUnknown, only }, known);
     options.onSurveyed?.(found);
     const asksAgain = history.endRound();
-    this.known = { lookedUp: lookedUpBy(found) };
+    this.known = { outlook: found.outlook };
     this.reborn ||= this.droppedBirth && found.current !== undefined;
     for (const problem of found.problems) await subject.report(problem);
 
@@ -118,7 +118,7 @@ export class Reconciliation {
 
     if (found.birth) return this.swapBirth(found);
     // Whoever commits after us makes a re-check of its own, so ours has only the record and its lookups to read.
-    this.known = { ...this.known, ledger: writer.outcome() };
+    this.known = { outlook: found.outlook, ledger: writer.outcome() };
     if (steps.length > 0 || asksAgain || (always.length > 0 && writer.wrote)) return "again";
     await this.sweepShares(found);
     return "settled";
@@ -158,12 +158,6 @@ function nameOf({ operations }: Step): string {
     write.type === "copy" ? targetId(write.target) : `${write.key} ${write.cell?.text}`,
   );
   return names.join("\n");
-}
-
-function lookedUpBy({ wanted }: Survey): RecordRef[] {
-  const records: RecordRef[] = [];
-  for (const { entry } of wanted.values()) if (entry.kind === "link") records.push(parseRecordId(entry.lookedUp));
-  return records;
 }
 
 function addsPayload({ wanted, entries }: Survey): boolean {

@@ -7,6 +7,20 @@ import { type View, Views } from "./project/views";
 import { recordId, type RecordRef } from "./record-id";
 import { describeProblem, type Problem } from "./reporter";
 
+/** A snapshot of the record. Those with equal values share their views. */
+interface State {
+  readonly snapshot: Snapshot;
+  readonly views: Map<SourceRule, Views>;
+  print?: string;
+}
+
+/** Whether two reads of one path are sure to have found the same. */
+export function isUnchanged(earlier: Snapshot | undefined, later: Snapshot | undefined): boolean {
+  return earlier === later || (earlier?.version !== undefined && earlier.version === later?.version);
+}
+
+const NONE = new Map<never, never>();
+
 /** A record that is being worked on, and what is worth keeping from one look at it to the next, in every store. */
 export class Subject {
   readonly id: string;
@@ -15,9 +29,8 @@ export class Subject {
   readonly sources: readonly SourceRule[];
   readonly places: readonly PlaceRule[];
   private readonly calls: Calls = new Map();
-  private readonly states = new Map<string, Views>();
-  private readonly prints = new WeakMap<Snapshot, string>();
-  private readonly reported = new Set<string>();
+  private readonly states: State[] = [];
+  private reported: Set<string> | undefined;
 
   constructor(
     private readonly context: Context,
@@ -57,11 +70,21 @@ export class Subject {
 
   /** A state that was seen before is not parsed again, so a schema whose default reads the clock still settles. */
   views(source: SourceRule, snapshot: Snapshot): Views {
-    if (!this.prints.has(snapshot)) this.prints.set(snapshot, print(snapshot.value));
-    const state = `${source.name}\n${this.prints.get(snapshot)}`;
-    let views = this.states.get(state);
-    if (!views) this.states.set(state, (views = new Views(source, this.keys, snapshot.value)));
+    const bySource = this.stateOf(snapshot).views;
+    let views = bySource.get(source);
+    if (!views) bySource.set(source, (views = new Views(source, this.keys, snapshot.value)));
     return views;
+  }
+
+  /** Values are compared only if the store's versions differ, which a re-check seldom finds. */
+  private stateOf(snapshot: Snapshot): State {
+    const known = this.states.find((state) => isUnchanged(state.snapshot, snapshot));
+    if (known) return known;
+    const printed = this.states.length > 0 ? print(snapshot.value) : undefined;
+    const equal = this.states.find((state) => (state.print ??= print(state.snapshot.value)) === printed);
+    const state = { snapshot, views: equal?.views ?? new Map<SourceRule, Views>(), print: printed };
+    this.states.push(state);
+    return state;
   }
 
   /** A problem for each source whose check the record fails. */
@@ -77,24 +100,16 @@ export class Subject {
 
   scope(source: SourceRule, view: View, computed: boolean): Scope {
     const basis = computed ? `${view.basis()}${this.sources.indexOf(source) || ""}` : "";
-    const { calls } = this;
-    return {
-      ...identify(source, this.keys),
-      record: view.record,
-      version: view.version,
-      elements: new Map(),
-      lookups: new Map(),
-      basis,
-      calls,
-    };
+    const { key, params } = identify(source, this.keys);
+    const { record, version } = view;
+    return { key, params, record, version, elements: NONE, lookups: NONE, basis, calls: this.calls };
   }
 
   /** Logs, once, each value that a place would have copied and that its view of the record lacks. */
   warn({ warnings }: View, { reads }: PlaceRule): void {
     for (const { code, field, message } of warnings) {
       const matters = code === "unread-column" || reads.fields.some(([name = field]) => name === field);
-      if (!matters || this.reported.has(message)) continue;
-      this.reported.add(message);
+      if (!matters || !this.isNews(message)) continue;
       const where = { database: this.ref.database, path: this.context.catalog.display(this.ref) };
       this.context.ports.log({ level: "warn", code, message, ...where, field });
     }
@@ -102,9 +117,12 @@ export class Subject {
 
   /** Reports a problem once, however many rounds and stores meet it. */
   async report(problem: Problem): Promise<void> {
-    const { message } = describeProblem(problem);
-    if (this.reported.has(message)) return;
-    this.reported.add(message);
-    await this.context.reporter.problem(problem);
+    if (this.isNews(describeProblem(problem).message)) await this.context.reporter.problem(problem);
+  }
+
+  private isNews(message: string): boolean {
+    if (this.reported?.has(message)) return false;
+    (this.reported ??= new Set()).add(message);
+    return true;
   }
 }

@@ -17,6 +17,7 @@ import { Forecast } from "./forecast";
 import { fieldsFor } from "./host-fields";
 import type { Batch, Listed } from "./listing";
 import type { ScanOptions } from "./reports";
+import { driftOf } from "./tally";
 import { totalCorrections } from "./totals";
 import { type Visitor, Walk } from "./walk";
 
@@ -139,7 +140,7 @@ export class Audit implements Visitor {
       ];
       for (const step of found.steps) {
         const write = copyWriteOf(step, database);
-        if (write) all.push(...drifted({ ...write, wanted: printOf(write.value) }, lagOf(step, found)));
+        if (write) all.push(...drifted(driftOf(write), lagOf(step, found)));
         if (step.marks) this.foresee(gatheringOf({ place: step.place as string, target: step.marks }), step, found);
       }
       for (const [id, { target }] of own) if (target.field) this.judged.add(digest(id));

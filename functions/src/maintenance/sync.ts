@@ -9,7 +9,6 @@ import type { ReconcileOptions } from "../engine/reconciliation";
 import { hostLedgerId, parseHostLedgerId, parseRecordId, type RecordRef } from "../engine/record-id";
 import { Subject } from "../engine/subject";
 import type { Step } from "../engine/survey/diff";
-import { printOf } from "../engine/survey/wanted";
 import { type CopyWrite, Writer } from "../engine/writer";
 import { FireplacesError } from "../errors";
 import { LocalEngine, type LocalPorts } from "../runtime/local-engine";
@@ -19,7 +18,7 @@ import { fieldsFor } from "./host-fields";
 import type { Batch, Listed } from "./listing";
 import type { Checkpoint, SyncOptions, SyncResult } from "./reports";
 import { finishStores, prepareStores } from "./schemas";
-import { type Drift, Tally } from "./tally";
+import { type Drift, driftOf, Tally } from "./tally";
 import { totalCorrections } from "./totals";
 import { type Position, type Visitor, Walk } from "./walk";
 
@@ -151,12 +150,12 @@ class Sync implements Visitor {
     }
     const stores = stage.stage === "index" ? [stage.name] : undefined;
     const subject = new Subject(context, parseRecordId(item), listed !== undefined);
-    return (await reconcile(context, subject, { ...reconciling, stores, listed })).length === 0;
+    return (await reconcile(context, subject, { stores, listed, ...reconciling })).length === 0;
   }
 
-  private written({ value, ...write }: CopyWrite): void {
+  private written(write: CopyWrite): void {
     const { catalog } = this.context;
-    const drift = { ...write, wanted: printOf(value) };
+    const drift = driftOf(write);
     const place = catalog.rules.places.find(({ id }) => id === write.place);
     if (place && (!place.gathered || catalog.traits(place).sole)) return this.tally.add(drift);
     const id = `${write.database} ${targetId(write.target)}`;

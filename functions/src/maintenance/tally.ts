@@ -1,5 +1,7 @@
 import type { PlaceRule } from "../config/rules";
 import type { Catalog } from "../engine/catalog";
+import { printOf } from "../engine/survey/wanted";
+import type { CopyWrite } from "../engine/writer";
 import type { Target } from "../stores/store";
 import { digest } from "../values/serialize";
 import type { Changes, Finding, PlaceChanges } from "./reports";
@@ -14,6 +16,10 @@ export interface Drift {
   readonly target: Target;
   readonly was: string | undefined;
   readonly wanted: string | undefined;
+}
+
+export function driftOf({ place, database, target, was, value }: CopyWrite): Drift {
+  return { place, database, target, was, wanted: printOf(value) };
 }
 
 export function actionOf({ was, wanted }: Drift): "create" | "change" | "delete" {

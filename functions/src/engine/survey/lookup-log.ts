@@ -6,8 +6,8 @@ import type { Context } from "../context";
 import type { LinkEntry } from "../format/entries";
 import { omit } from "../project/fields";
 import { withLookups } from "../project/lookups";
-import { recordId, type RecordRef } from "../record-id";
-import type { Subject } from "../subject";
+import { parseRecordId, recordId, type RecordRef } from "../record-id";
+import { isUnchanged, type Subject } from "../subject";
 
 /** Reads looked-up records for one round, each once, and notes the reverse entries that this calls for. */
 export class LookupLog {
@@ -16,9 +16,12 @@ export class LookupLog {
 
   constructor(private readonly context: Context) {}
 
-  /** Reads ahead, side by side with the record, what it looked up the last time. */
-  expect(records: readonly RecordRef[]): Promise<unknown> {
-    return Promise.all(records.map((record) => this.fetch(record)));
+  /** Reads again what an earlier round has linked to, without waiting for the record. True if none of it has changed. */
+  async repeat(earlier: LookupLog): Promise<boolean> {
+    const records = [...new Set(earlier.links.map(({ lookedUp }) => lookedUp))].map(parseRecordId);
+    const compare = async (record: RecordRef): Promise<boolean> =>
+      isUnchanged(await earlier.fetch(record), await this.fetch(record));
+    return (await Promise.all(records.map(compare))).every(Boolean);
   }
 
   private fetch(record: RecordRef): Promise<Snapshot | undefined> {
@@ -40,7 +43,7 @@ export class LookupLog {
 
   /** Reads a record's `cascade` lookups, and gives those that point to nothing. An invalid record has none. */
   async dangling(subject: Subject, source: SourceRule, snapshot: Snapshot): Promise<RecordRef[]> {
-    const view = source.cascade.lookups.length > 0 ? await subject.views(source, snapshot).of() : undefined;
+    const view = await subject.views(source, snapshot).of();
     if (!view) return [];
     const missing: RecordRef[] = [];
     const read = async (lookup: LookupRule, record: RecordRef): Promise<unknown> => {

@@ -1,18 +1,16 @@
-import type { SourceRule } from "../../config/rules";
 import { isConstant } from "../../config/template";
 import type { Ledger, Snapshot, Target } from "../../stores/store";
 import type { Context } from "../context";
-import { BIRTH_KEY, type DerivedEntry, entriesOf, type Entry, keyOf } from "../format/entries";
+import { BIRTH_KEY, type DerivedEntry, entriesOf, type Entry } from "../format/entries";
 import { timeOfPushId } from "../format/push-key";
-import type { RecordRef } from "../record-id";
-import type { Problem } from "../reporter";
 import type { Subject } from "../subject";
 import { type BirthSwap, needsClaimedBirth, planBirth } from "./birth";
 import { diff, type Step } from "./diff";
 import type { History } from "./history";
 import { LookupLog } from "./lookup-log";
-import { type PlacePlan, planPlace, type Sight } from "./plan-place";
-import { printOfStored, type Wanted } from "./wanted";
+import { type Outlook, outlookOf, stillHolds } from "./outlook";
+import type { Sight } from "./plan-place";
+import { printOfStored } from "./wanted";
 
 export interface SurveyOptions {
   /** Compare the copies with what their targets really hold, and not with the index alone. */
@@ -27,28 +25,24 @@ export interface SurveyOptions {
 export interface Known {
   readonly current?: Snapshot;
   readonly ledger?: Ledger;
-  /** What the record is likely to look up. These are read, but need not wait for the record. */
-  readonly lookedUp?: readonly RecordRef[];
+  /** Of the round before. */
+  readonly outlook?: Outlook;
 }
 
 /** Whether a place's entries and marks, or those for one gathered target, are this worker's business. */
 export type Minds = (place: string, gathered?: Target) => boolean;
 
 /** How a record stands in one store, and the steps that would put it right. */
-export interface Survey {
+export interface Survey extends Omit<Outlook, "sight"> {
   readonly current: Snapshot | undefined;
   readonly ledger: Ledger;
   readonly entries: ReadonlyMap<string, Entry>;
-  readonly plans: readonly PlacePlan[];
-  readonly wanted: ReadonlyMap<string, Wanted>;
+  readonly outlook: Outlook;
   /** In an audit, the prints of what the copies' targets hold, by entry key. */
   readonly actual: ReadonlyMap<string, string | undefined> | undefined;
   readonly steps: readonly Step[];
   /** The steps take for granted that this has been done. */
   readonly birth: BirthSwap | undefined;
-  readonly problems: readonly Problem[];
-  /** Records that a `cascade` lookup points to, and that do not exist. Only in the record's own database. */
-  readonly dangling: readonly RecordRef[];
   readonly minds: Minds;
 }
 
@@ -67,33 +61,26 @@ export async function survey(
   const active = only ? here.filter((place) => only(place.id)) : here;
   const claimsBirth = needsClaimedBirth(context, subject, active);
   const lookups = new LookupLog(context);
-  const [current, ledger, home] = await Promise.all([
+  const earlier = known.outlook;
+  const [current, ledger, home, sameLookups] = await Promise.all([
     known.current ?? subject.read(),
     known.ledger ?? subject.readLedger(database),
     claimsBirth && !isHome ? subject.readLedger(subject.ref.database) : undefined,
-    known.lookedUp && lookups.expect(known.lookedUp),
+    !earlier?.sight.lookups.links.length || lookups.repeat(earlier.sight.lookups),
   ]);
   const entries = entriesOf(ledger);
   const birth = claimsBirth ? planBirth(context, subject, history, home ?? ledger, current !== undefined) : undefined;
   const created = birth ? birth.created : timeOfPushId(subject.key);
   const sight: Sight = { context, subject, history, current, entries, created, lookups };
-
-  const [plans, dangling, invalid] = await Promise.all([
-    Promise.all(active.map((place) => planPlace(sight, subject.sourceOf(place), place))),
-    isHome && current && subject.sources.some(cascades) ? danglingOf(sight, current) : [],
-    current ? subject.invalidity(current) : [],
-  ]);
-  const wanted = new Map<string, Wanted>();
-  for (const entry of sight.lookups.links) wanted.set(keyOf(entry), { entry });
-  for (const plan of plans) for (const want of plan.wanted) wanted.set(keyOf(want.entry), want);
-  const failures: Problem[] = [];
-  for (const { place, error } of plans) if (error) failures.push({ record: subject.ref, place: place.id, error });
+  const outlook =
+    earlier && sameLookups && stillHolds(earlier, sight) ? earlier : await outlookOf(sight, active, isHome);
+  const { plans, wanted, problems, dangling } = outlook;
 
   const minds: Minds = (place, gathered) =>
     (clearUnknown || (here.some(({ id }) => id === place) && !context.catalog.isBuiltOver(database, gathered))) &&
     (only?.(place) ?? true);
   // A place that failed, or was left out, may need reverse entries that this round did not come to.
-  const linksKnown = !current || (!only && failures.length === 0);
+  const linksKnown = !current || (!only && !plans.some(({ error }) => error));
   const owns = (entry: DerivedEntry): boolean => {
     if (entry.kind === "link") return linksKnown && (clearUnknown || subject.looksUp(entry.lookup));
     return minds(entry.place, entry.kind === "claim" || entry.kind === "share" ? entry.target : undefined);
@@ -109,16 +96,20 @@ export async function survey(
   if (clearUnknown && !only && entries.has(BIRTH_KEY) && !needsClaimedBirth(context, subject, subject.places)) {
     steps.push({ operations: [{ type: "entry", key: BIRTH_KEY, cell: undefined }] });
   }
-  const problems = [...invalid, ...failures];
-  return { current, ledger, entries, plans, wanted, actual, steps, problems, minds, birth: birth?.swap, dangling };
-}
-
-function cascades({ cascade }: SourceRule): boolean {
-  return cascade.lookups.length > 0;
-}
-
-async function danglingOf({ subject, lookups }: Sight, current: Snapshot): Promise<RecordRef[]> {
-  return (await Promise.all(subject.sources.map((source) => lookups.dangling(subject, source, current)))).flat();
+  return {
+    current,
+    ledger,
+    entries,
+    outlook,
+    plans,
+    wanted,
+    problems,
+    dangling,
+    actual,
+    steps,
+    minds,
+    birth: birth?.swap,
+  };
 }
 
 function recordedPrints(entries: ReadonlyMap<string, Entry>): Map<string, string> {

@@ -79,7 +79,7 @@ export class FirestoreStore implements Store {
       ...ledgers.flatMap(({ pages }) => pages),
       ...mergeWrites(this.layout, changes),
     ]);
-    return ledgers.map(({ state }, at) => state && { ...state, updated: times[at] });
+    return ledgers.map(({ state }, at) => state && { updated: times[at], ...state });
   }
 
   async swapEntry(record: string, key: string, expected: Cell | undefined, next: Cell | undefined): Promise<boolean> {

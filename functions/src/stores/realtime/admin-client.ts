@@ -84,8 +84,8 @@ export class AdminClient implements TreeClient {
     );
     const body = JSON.stringify(values);
     // The SDK cuts a long message into frames even between the halves of a surrogate pair, which loses the character.
-    if (body.length > ONE_FRAME && /[\ud800-\udbff]/.test(body))
-      return this.use((connection) => connection.patch(body));
+    // It also builds a tree of all the paths, which in a backfill takes longer than working them out did.
+    if (body.length > ONE_FRAME) return this.use((connection) => connection.patch(body));
     return this.use(({ writer }) =>
       writer.call((app) => {
         const root = writer.ref(app, "");
