@@ -1,4 +1,4 @@
-import { chunks } from "../../functions/src/engine/io/batcher";
+import { chunks } from "../../functions/src/batcher";
 import type { Kind } from "./config";
 import { onStage } from "./stage";
 

@@ -1,4 +1,4 @@
-import { all } from "../engine/io/batcher";
+import { all } from "../batcher";
 import { clone } from "../engine/project/fields";
 import { FireplacesError } from "../errors";
 import { plainKeyProblem } from "../stores/plain-keys";

@@ -1,7 +1,7 @@
+import { Batcher } from "../batcher";
 import { requireTagged } from "../config/require-tagged";
 import type { Rules } from "../config/rules";
 import { Catalog } from "./catalog";
-import { Batcher } from "./io/batcher";
 import { Coalescer } from "./io/coalescer";
 import { Connection } from "./io/connection";
 import type { Ports, RecordEvent } from "./ports";

@@ -1,10 +1,10 @@
+import { all } from "../batcher";
 import type { RelatedWatch, Rules, SourceRule, Watch } from "../config/rules";
 import { matches } from "../config/template";
 import { FireplacesError } from "../errors";
 import { Context, type Sizes } from "./context";
 import { fanOut, runRecordsTask } from "./fan-out";
 import { editOf, hostFields, publishHost } from "./host";
-import { all } from "./io/batcher";
 import type { Ports, RecordEvent, Task } from "./ports";
 import { reconcile } from "./reconcile";
 import { parseRecordId, recordId, type RecordRef } from "./record-id";

@@ -1,9 +1,9 @@
+import { all } from "../batcher";
 import { FireplacesError } from "../errors";
 import { BatchSize } from "./batch-size";
 import { cascade } from "./cascade";
 import type { Context } from "./context";
 import { reverseShelf } from "./format/shelves";
-import { all } from "./io/batcher";
 import type { Task } from "./ports";
 import { reconcile } from "./reconcile";
 import { parseRecordId } from "./record-id";

@@ -1,6 +1,6 @@
+import { all } from "../batcher";
 import type { Snapshot } from "../stores/store";
 import type { Context } from "./context";
-import { all } from "./io/batcher";
 import type { RecordEvent } from "./ports";
 import { type Outcome, type ReconcileOptions, Reconciliation, ROUNDS } from "./reconciliation";
 import type { Subject } from "./subject";

@@ -1,10 +1,10 @@
+import { all } from "../batcher";
 import { ConflictError, RefusedError } from "../errors";
 import { applyToEntries } from "../stores/cells";
 import type { Ledger, Operation, Target } from "../stores/store";
 import type { Value } from "../values/value";
 import type { Context } from "./context";
 import { copyKey, type Entry, type MarkEntry, markKey, targetId, toCell } from "./format/entries";
-import { all } from "./io/batcher";
 import type { Connection } from "./io/connection";
 import { halves, pack } from "./io/packing";
 import { clone, getAt } from "./project/fields";

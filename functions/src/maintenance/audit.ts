@@ -1,7 +1,7 @@
+import { chunks } from "../batcher";
 import type { Context } from "../engine/context";
 import { targetId } from "../engine/format/entries";
 import { inspect } from "../engine/inspect";
-import { chunks } from "../engine/io/batcher";
 import type { Publishable } from "../engine/publish";
 import { gatheredTargets } from "../engine/reconciliation";
 import { parseHostLedgerId, parseRecordId, type RecordRef } from "../engine/record-id";

@@ -1,5 +1,5 @@
+import { all } from "../batcher";
 import type { Context } from "../engine/context";
-import { all } from "../engine/io/batcher";
 import type { SchemaChange, Store } from "../stores/store";
 import type { Changes } from "./reports";
 

@@ -1,8 +1,8 @@
+import { all } from "../batcher";
 import type { Rules } from "../config/rules";
 import type { Context } from "../engine/context";
 import { targetId } from "../engine/format/entries";
 import { publishHost } from "../engine/host";
-import { all } from "../engine/io/batcher";
 import type { LogEntry } from "../engine/ports";
 import { reconcile } from "../engine/reconcile";
 import type { ReconcileOptions } from "../engine/reconciliation";

@@ -1,8 +1,8 @@
+import { chunks } from "../batcher";
 import type { Context } from "../engine/context";
 import { combine, isZero } from "../engine/format/amounts";
 import { entriesOf, targetId } from "../engine/format/entries";
 import { gatheringShelf, rowPrefix, totalText } from "../engine/format/shelves";
-import { chunks } from "../engine/io/batcher";
 import type { Step } from "../engine/survey/diff";
 import type { Amounts, Store, Target } from "../stores/store";
 import type { Selector } from "./selector";

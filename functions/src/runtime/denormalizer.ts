@@ -1,6 +1,6 @@
+import { all, Batcher } from "../batcher";
 import type { Rules } from "../config/rules";
 import { Catalog } from "../engine/catalog";
-import { all, Batcher } from "../engine/io/batcher";
 import { FireplacesError } from "../errors";
 import { ChainRun } from "./chain-run";
 import type { Denormalizer, ReconcileOptions } from "./create-denormalizer";

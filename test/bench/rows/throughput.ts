@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { chunks } from "../../../functions/src/engine/io/batcher";
+import { chunks } from "../../../functions/src/batcher";
 import type { Records } from "../../backend/direct";
 import { now } from "../../backend/timeline";
 import type { Row } from "../row";

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
+import { Batcher } from "../../batcher";
 import { ConflictError, RefusedError } from "../../errors";
 import type { Change, Ledger, Snapshot, Store } from "../../stores/store";
-import { Batcher } from "./batcher";
 import { halves, pack } from "./packing";
 import { Reader } from "./reader";
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { setImmediate as turn } from "node:timers/promises";
-import { all, Batcher } from "../../../functions/src/engine/io/batcher";
+import { all, Batcher } from "../functions/src/batcher";
 
 describe("Batcher", () => {
   it("serves the calls of one turn together, however many promises apart, and later ones afresh", async () => {
