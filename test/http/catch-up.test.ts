@@ -243,7 +243,7 @@ describe("the HTTP API's stores", () => {
     await api.tag({ n: "integer" });
     await api.put(1, { project_version: 1, n: 1 });
     held.open();
-    assert.equal((await late).body.code, "no-project");
+    assert.equal((await late).body.code, "no-such-project");
     assert.deepEqual(await api.get(1, 1), { n: 1 });
   });
 

@@ -255,9 +255,9 @@ describe("the HTTP API", () => {
     ];
     for (const [status, code, method, path, body] of [
       [404, "no-route", "GET", "/"],
-      [404, "no-project", "GET", "/nothing/_project"],
-      [404, "no-project", "DELETE", "/nothing/_project"],
-      [404, "no-project", "POST", "/nothing/_version"],
+      [404, "no-such-project", "GET", "/nothing/_project"],
+      [404, "no-such-project", "DELETE", "/nothing/_project"],
+      [404, "no-such-project", "POST", "/nothing/_version"],
       [404, "no-version", "GET", "/blog/_blueprint/2"],
       [404, "no-version", "GET", `${item}?version=2`],
       [404, "no-blueprint", "GET", "/blog/draft/_blueprint/1"],

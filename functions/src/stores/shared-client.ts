@@ -22,7 +22,7 @@ export class SharedClient<Client> {
     let released = false;
     const hold: Hold<Client> = {
       get: () => {
-        if (released) return Promise.reject(new FireplacesError("store-closed", "The store has been closed."));
+        if (released) return Promise.reject(new FireplacesError("closed", "The store has been closed."));
         this.holders.add(hold);
         return (this.client ??= this.connect());
       },

@@ -102,7 +102,7 @@ describe("Realtime Database through the Admin SDK", () => {
       trigger_payload_too_large: "write-refused",
       write_too_big: "write-refused",
       permission_denied: "permission-denied",
-      unavailable: "store-fault",
+      unavailable: "store-failed",
     };
     const failsAs = (expected) => (error) => error.code === expected && !inspect(error).includes("s3cret");
     for (const [code, expected] of Object.entries(cases)) {

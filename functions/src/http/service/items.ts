@@ -100,7 +100,7 @@ export class Items {
   private async again({ name, token }: Project): Promise<Project> {
     const project = live(name, await readProject(this.home, name));
     if (project.token === token) return project;
-    throw new ApiError(404, "no-project", `The project "${name}" was removed during this request.`);
+    throw new ApiError(404, "no-such-project", `The project "${name}" was removed during this request.`);
   }
 
   private async projectOf({ project: name, blueprint }: ItemRef): Promise<Project> {

@@ -97,5 +97,5 @@ export async function allProjects(home: Home): Promise<Project[]> {
 export function live(name: string, project: Project | undefined): Project {
   if (project && !project.cleared) return project;
   const remedy = project ? "It is being removed" : "Saving a blueprint creates it";
-  throw new ApiError(404, "no-project", `There is no project "${name}". ${remedy}.`);
+  throw new ApiError(404, "no-such-project", `There is no project "${name}". ${remedy}.`);
 }

@@ -11,7 +11,7 @@ export function sdk(): Sdk {
     return (loaded ??= require("firebase-admin/firestore") as Sdk);
   } catch (cause) {
     throw new FireplacesError(
-      "missing-dependency",
+      "missing-client",
       "Firestore's client could not be loaded. Install firebase-admin with its optional dependencies, " +
         "in a version that supports this Node.js.",
       { cause },

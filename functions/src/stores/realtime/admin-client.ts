@@ -104,7 +104,7 @@ export class AdminClient implements TreeClient {
           if (outcome !== "gave up") return outcome === "replaced";
           if (!test(await this.get(path))) return false;
         }
-        throw new FireplacesError("store-fault", `/${path} kept changing during a conditional write.`);
+        throw new FireplacesError("store-failed", `/${path} kept changing during a conditional write.`);
       }),
     );
   }

@@ -25,7 +25,7 @@ export function faultOf(error: unknown, instance: string): FireplacesError {
     );
   }
   return new FireplacesError(
-    "store-fault",
+    "store-failed",
     `A call to the Realtime Database ${instance} failed (${code ?? "no code"}).`,
   );
 }

@@ -40,7 +40,7 @@ export class IndexLayout {
     const short = scope && scope.length > MAX_SCOPE_LENGTH ? digest(scope) : scope;
     const root = `${index}/${short ? `v1-${short}` : "v1"}`;
     const problem = indexProblem(index);
-    if (problem) throw new FireplacesError("bad-config", `The index cannot lie at "${index}": ${problem}.`);
+    if (problem) throw new FireplacesError("bad-option", `The index cannot lie at "${index}": ${problem}.`);
     this.records = `${root}/records`;
     this.shelves = `${root}/shelves`;
   }
