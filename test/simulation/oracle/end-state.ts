@@ -6,7 +6,17 @@ import type { Guest } from "../stores/guest";
 const INDEX = "_denormalize";
 const OWN_INDEX = /^_denormalize\/v1(\/|$)/;
 const BORROWED_INDEX = "_denormalize/v1-s";
-const KINDS = { c: "copy", k: "claim", s: "share", l: "link", p: "payload", b: "birth", m: "mark", e: "lease" };
+const KINDS = {
+  c: "copy",
+  k: "claim",
+  s: "share",
+  l: "link",
+  p: "payload",
+  b: "birth",
+  m: "mark",
+  n: "notice",
+  e: "lease",
+};
 
 /** An entry of a ledger, read by the index's documented format and none of the engine's code. */
 export interface Entry {

@@ -1,9 +1,10 @@
 import { isTotal, type Place } from "../plan";
+import { isFirestore } from "../scenario";
 import { type Case, Wrong } from "./case";
 import { take } from "./end-state";
 import { outcomesOf } from "./outcomes";
 import { amountIn, type Contribution, type Dropped, sameSpot } from "./records";
-import { stored } from "./stored-form";
+import { stored, timeIn } from "./stored-form";
 
 /** What a gathered target must show. */
 export interface Gathered {
@@ -84,8 +85,12 @@ function top({ features }: Case, claims: Contribution[]) {
 /** A deleted record may have lost its claim only to `limit` others that were, at some time, deleted and ahead of it. */
 function mayBeLost({ plan, timeline }: Case, claim: Contribution, held: Contribution[]) {
   const { place, record } = claim;
+  // Until the event of its re-creation comes, a record has the time that was claimed for an earlier one under its key.
+  const [first, ...later] = timeline.lives(record);
+  const isClaimed = !isFirestore(plan.homes[place.source]) && !timeIn(record.split("/").at(-1));
+  const earlier = isClaimed && place.orderBy === "creation" && later.length ? [first.versions[0].time] : [];
   const beats = (rank: unknown, rival: string) =>
-    claim.ranks.some((own) => compare(place, { rank, record: rival }, { rank: own, record }) <= 0);
+    [...claim.ranks, ...earlier].some((own) => compare(place, { rank, record: rival }, { rank: own, record }) <= 0);
   const rivals = timeline.paths(place.source).filter((rival) => {
     const present = held.find((other) => other.record === rival && other.deleted && together(claim, other));
     if (present?.ranks.some((rank) => beats(rank, rival))) return true;

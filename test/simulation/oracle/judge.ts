@@ -34,8 +34,9 @@ export function judge(run: Case, logs: readonly LogEntry[]) {
 function checkHook({ plan, records, entries, announced, features }: Case) {
   for (const id of plan.hooks ? records.keys() : []) {
     if (!/^\w+:(p\d(v\d)?|mirror)\//.test(id)) continue;
-    // Nobody knows what an unfinished call has written. `checkRecords` decides whether it may be left.
-    if ([...entries].some(({ doubtful, database, parts }) => doubtful && id === `${database}:${parts[1]}`)) continue;
+    // The hook is still to hear of this write. `checkRecords` decides whether that may be left so.
+    if ([...entries].some(({ kind, database, parts }) => kind === "notice" && id === `${database}:${parts[1]}`))
+      continue;
     features.add("afterWrite hook");
     if (!announced.has(id)) throw new Wrong("hook", `afterWrite never heard of ${id}`);
   }

@@ -71,9 +71,10 @@ function checkPlace(run: Case, place: Place, subject: Subject, found: ReturnType
   const { id, path, life, created } = subject;
   const isOwn = (entry: Entry) =>
     entry.record === id && entry.database === place.database && entry.kind !== "mark" && entry.parts[0] === place.id;
-  // With nothing to say what a copy should be, a handler's unfinished call cannot be made again. It may not have landed.
+  // With nothing to say what a copy should be, a handler's call can be neither made again nor announced.
   const asLeft = staysAsLeft(plan, timeline, place, life);
-  const held = take(entries, (entry) => isOwn(entry) && (!entry.doubtful || asLeft))
+  if (asLeft && place.database === "handler") take(entries, (entry) => isOwn(entry) && entry.kind === "notice");
+  const held = take(entries, (entry) => isOwn(entry) && entry.kind !== "notice" && (!entry.doubtful || asLeft))
     .filter(({ doubtful, database, parts }) => !doubtful || run.records.has(`${database}:${parts[1]}`))
     .map((entry) => holdingOf(run, place, subject, entry));
   const heardOf = () =>
