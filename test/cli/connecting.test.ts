@@ -25,7 +25,7 @@ describe("a command that connects", () => {
       assert.equal(code, 2);
       assert.match(
         stderr,
-        /^Project demo-app \(production\), from --project\n.*\nerror: .*application-default login.*\n$/,
+        /^Project demo-app \(production\), from --project\n.*\nerror\[no-credentials\]: .*application-default login.*\n$/,
       );
     });
 
@@ -34,7 +34,7 @@ describe("a command that connects", () => {
       assert.equal(code, 2);
       assert.equal(
         stderr.split("\n").slice(2).join("\n"),
-        `error: Nothing answers at ${closed}. Start the emulator, or correct ${variable}.\n`,
+        `error[unreachable]: Nothing answers at ${closed}. Start the emulator, or correct ${variable}.\n`,
       );
     });
   }

@@ -55,7 +55,7 @@ describe("the deployed bundle", () => {
 
   it("comes with a warning that names a misspelt member of zod", async () => {
     const { stderr } = await built(`import { z } from "zod";\nz.strng();\n${configOf("sources: {}")}`);
-    assert.match(stderr, /^warning: denormalize.config.ts, line 2: .*"strng"/);
+    assert.match(stderr, /^warning\[suspect-code\]: denormalize.config.ts, line 2: .*"strng"/);
   });
 
   it("checks a column's keywords and formats as it loads", async () => {

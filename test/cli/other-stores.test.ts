@@ -35,6 +35,23 @@ describe("the command, on a config without Firebase", () => {
     assert.match(stderr, /would delete 1 copy\. /);
   });
 
+  it("finds it valid, with costs and no functions, and warns that it cannot be deployed", async () => {
+    const app = folder({ "denormalize.config.ts": configWith("default") });
+    const { exit, functions, costs, warnings } = await app.json(["check"]);
+    assert.deepEqual([exit, functions, warnings.map(({ code }) => code)], [0, [], ["no-triggers"]]);
+    assert.deepEqual(
+      costs.map(({ event, writes }) => [event, writes > 0]),
+      [
+        ["create", true],
+        ["update", true],
+        ["delete", true],
+      ],
+    );
+    const { stdout, stderr } = await app.run(["check"]);
+    assert.match(stdout, /is valid: 1 source and 1 place.\n\nper event/);
+    assert.match(stderr, /^warning\[no-triggers\]: The database "default" raises no events/);
+  });
+
   it("ends a sync with 1 while a table needs a change by hand", async () => {
     const { code, stdout } = await folder({ "denormalize.config.ts": configWith("search") }).run(["sync"]);
     assert.match(stdout, /by hand +search: "posts" is an index[^]*Make 1 change by hand/);
@@ -80,6 +97,9 @@ describe("a sync from an emulator to a server", () => {
     const drafts = Object.fromEntries([1, 2, 3].map((n) => [`d${n}`, { title: "Again" }]));
     await fetch(url, { method: "PUT", body: JSON.stringify(drafts) });
     assert.equal((await app.run([...args, "--rate", "2"], { env: { DIE: "posts/d3" } })).code, 9);
-    assert.match((await app.run(args)).stderr, /Going on .*\nwarning: .* server of "mail".* --restart/);
+    assert.match(
+      (await app.run(args)).stderr,
+      /Going on .*\nwarning\[unknown-server\]: .* server of "mail".* --restart/,
+    );
   });
 });

@@ -174,7 +174,10 @@ describe("plan, sync, verify and explain", () => {
     backend.faults.add({ action: "hold", write: true });
     const { code, stderr } = await app.run(["sync", "--yes", "--timeout", "3"]);
     assert.equal(code, 2);
-    assert.match(stderr, /The same command goes on from here.\nerror: The database "default" has not answered for 3 s/);
+    assert.match(
+      stderr,
+      /The same command goes on from here.\nerror\[stalled\]: The database "default" has not answered for 3 s/,
+    );
     assert.equal(checkpoints().length, 1);
   });
 

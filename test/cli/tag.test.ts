@@ -33,7 +33,10 @@ describe("tag", () => {
       assert.equal((await app.json(["sync"])).error.issues[0].code, "untagged");
       assert.equal((await app.json(["tag"], { cwd: "deep" })).version, 1);
       const again = await app.run(["tag"]);
-      assert.deepEqual([again.code, again.stderr], [2, "error: Nothing has changed since version 1.\n"]);
+      assert.deepEqual(
+        [again.code, again.stderr],
+        [2, "error[nothing-changed]: Nothing has changed since version 1.\n"],
+      );
 
       app.write(CONFIG, configWith(SECOND));
       assert.match(

@@ -98,7 +98,7 @@ describe("loading a config", () => {
     it(`says in one message, with no stack, that it ${name}`, async () => {
       const result = await folder(files).run(["check", "--json"]);
       const { error } = JSON.parse(result.stdout);
-      assert.deepEqual([result.code, error.code, result.stderr], [2, code, `error: ${error.message}\n`]);
+      assert.deepEqual([result.code, error.code, result.stderr], [2, code, `error[${code}]: ${error.message}\n`]);
       assert.match(error.message, message);
       assert.doesNotMatch(error.message, /\n\s+at /);
     });

@@ -37,6 +37,7 @@ describe("fireplaces serve", () => {
       ["store-locked", ["--port", "0"]],
       ["no-token", ["--host", "0.0.0.0"]],
       ["bad-token", [], { FIREPLACES_TOKEN: "" }],
+      ["usage", ["--disposable", "postgres"]],
       ["usage", [], { PORT: "http" }],
       ["usage", ["--postgres", "postgres://ann:hun/ter2@127.0.0.1/db"]],
     ];
@@ -67,7 +68,7 @@ describe("fireplaces serve", () => {
     const { code, stdout, stderr } = await api.kill("SIGINT");
     broken.close();
     assert.deepEqual([code, ...logins], [0, "ann:p@ssword"]);
-    assert.match(stderr, /elasticsearch: blog: The search server answered 401/);
+    assert.match(stderr, /\[search-failed\]: elasticsearch: blog: The search server answered 401/);
     assert.doesNotMatch(stdout + stderr + JSON.stringify(body), /ssword|a-token/);
   });
 
@@ -84,6 +85,30 @@ describe("fireplaces serve", () => {
       assert.deepEqual(Object.keys(await world.rest("GET", "_api/v1/items/blog/article")), [uuid(1)]);
       assert.deepEqual(await world.rest("GET", "blogv1/article"), { [uuid(1)]: { n: 1 } });
       assert.equal(app.exists(".fireplaces/leveldb"), false);
+    });
+
+    it("copies from an emulator to a server only once that is named as disposable", async () => {
+      let requests = 0;
+      const search = createServer((_, response) => (requests++, response.writeHead(503).end())).listen(0, "127.0.0.1");
+      await once(search.unref(), "listening");
+      const config = configOf('databases: { default: firestore(), disk: leveldb("./data") }, sources: {},');
+      const files = { "denormalize.config.ts": `import { leveldb } from "fireplaces/leveldb";\n${config}` };
+      const app = folder(files, world.backend.env);
+      const args = [
+        "--config",
+        "denormalize.config.ts",
+        "--elasticsearch",
+        `http://127.0.0.1:${search.address().port}`,
+      ];
+
+      const { error, exit } = await app.json(["serve", "--port", "0", ...args]);
+      assert.deepEqual([error.code, exit, requests], ["half-emulated", 2, 0]);
+      assert.match(error.message, /pass --disposable elasticsearch\.$/);
+
+      await (await serve(app, [...args, "--disposable", "elasticsearch"])).kill();
+      // Items in LevelDB are not the emulator's.
+      await (await serve(app, [...args, "--home", "disk"])).kill();
+      search.close();
     });
   });
 });

@@ -1,5 +1,6 @@
 import type { Failure } from "./failure";
 import { printable } from "./text";
+import type { Warning } from "./warning";
 
 const COLOURS = { bold: 1, red: 31, green: 32, yellow: 33 } as const;
 type Colour = keyof typeof COLOURS;
@@ -48,13 +49,13 @@ export class Output {
     process.stderr.write(`${paint(process.stderr, text.split(/\r?\n/).map(printable).join("\n"), colour)}\n`);
   }
 
-  warn(text: string): void {
-    this.note(`warning: ${text}`, "yellow");
+  warn({ code, message }: Warning): void {
+    this.note(`warning[${code}]: ${message}`, "yellow");
   }
 
   fail(error: Failure): void {
     this.json({ error });
-    this.note(`error: ${error.message}`, "red");
+    this.note(`error[${error.code}]: ${error.message}`, "red");
   }
 
   async flush(): Promise<void> {

@@ -28,7 +28,7 @@ const DIGEST_LENGTH = 8;
 export function planTriggers(rules: Rules): PlannedTrigger[] {
   return rules.watches.flatMap((watch) => {
     const database = rules.databases.get(watch.database);
-    if (database?.kind !== "realtime" && database?.kind !== "firestore") {
+    if (!raisesEvents(database)) {
       throw new FireplacesError(
         "no-triggers",
         `The database "${watch.database}" raises no events. Keep sources, lookups and hosts in realtime() or firestore().`,
@@ -47,6 +47,10 @@ export function planTriggers(rules: Rules): PlannedTrigger[] {
     const events: EventKind[] = rules.triggers === "written" ? ["written"] : ["created", "updated", "deleted"];
     return events.map((event) => plan(sourceStem(watch.source.name), event, event));
   });
+}
+
+export function raisesEvents(database: Database | undefined): database is Database {
+  return database?.kind === "realtime" || database?.kind === "firestore";
 }
 
 /** Cloud Run ignores case, so camel case becomes snake case. Any other name would lose something, and gets a digest. */

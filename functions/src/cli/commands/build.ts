@@ -14,7 +14,7 @@ export const build: Command = {
     const options = deployOptions(resolve(folder));
     const { warnings } = await bundle(options);
     // A misspelt member of an import, as in z.strng(), loses its name in the bundle.
-    for (const warning of warnings) output.warn(complaint(warning));
+    for (const warning of warnings) output.warn({ code: "suspect-code", message: complaint(warning) });
     output.line(`Built ${shortPath(options.outfile)}.`);
     output.json({ file: shortPath(options.outfile) });
     return EXIT.fine;

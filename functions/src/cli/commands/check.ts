@@ -1,7 +1,7 @@
 import { untaggedIssues } from "../../config/require-tagged";
 import { Catalog } from "../../engine/catalog";
 import { shortPath } from "../../text-file";
-import { planTriggers, TASK_FUNCTION } from "../../triggers/plan-triggers";
+import { planTriggers, raisesEvents, TASK_FUNCTION } from "../../triggers/plan-triggers";
 import { eventCost, relatedCost } from "../check/event-cost";
 import { limitWarnings, patternText, shapeWarnings } from "../check/shape-warnings";
 import { type Command, EXIT } from "../command";
@@ -24,19 +24,24 @@ export const check: Command = {
     const catalog = new Catalog(rules);
     const readings = [...selected.sources.map(({ cascade }) => cascade), ...selected.places.map(({ reads }) => reads)];
     const lookups = new Set(readings.flatMap((reading) => reading.lookups.map(({ id }) => id)));
-    const triggers = planTriggers(rules).filter(({ watch }) =>
+    const watches = rules.watches.filter((watch) =>
       watch.kind === "source"
         ? selected.sources.includes(watch.source)
         : watch.hosts.some(({ id }) => selected.has(id)) || watch.lookups.some(({ lookup }) => lookups.has(lookup.id)),
     );
+    const watched = new Set(rules.watches.map(({ database }) => database));
+    const eventless = [...watched].filter((name) => !raisesEvents(rules.databases.get(name)));
+    // One such database makes `triggers` refuse the whole config.
+    const deploys = eventless.length === 0;
+    const triggers = deploys ? planTriggers(rules).filter(({ watch }) => watches.includes(watch)) : [];
 
     const functions = [
       ...triggers.map(({ name, event, watch }) => {
         return { name: PREFIX + name, event, database: watch.database, path: patternText(rules, watch) };
       }),
-      { name: PREFIX + TASK_FUNCTION, event: "task", database: null, path: null },
+      ...(deploys ? [{ name: PREFIX + TASK_FUNCTION, event: "task", database: null, path: null }] : []),
     ];
-    const costs = [...new Set(triggers.map(({ watch }) => watch))].flatMap((watch): Row[] => {
+    const costs = watches.flatMap((watch): Row[] => {
       const at = { database: watch.database, path: patternText(rules, watch) };
       if (watch.kind === "source") {
         const { source } = watch;
@@ -45,6 +50,10 @@ export const check: Command = {
       return [{ ...at, event: "related", source: null, ...relatedCost(catalog, watch) }];
     });
     const warnings = [
+      ...eventless.map((name) => ({
+        code: "no-triggers",
+        message: `The database "${name}" raises no events, so this config cannot be deployed as functions. Run sync, or call reconcile after each write.`,
+      })),
       ...untaggedIssues(rules).map(({ code, key, message }) => ({ code, message: `${key}: ${message}` })),
       ...shapeWarnings(rules, selected),
       ...limitWarnings(rules, triggers),
@@ -54,10 +63,10 @@ export const check: Command = {
     const size = `${count(rules.sources.length, "source")} and ${count(rules.places.length, "place")}`;
     output.line(`${shortPath(workspace.path)} is valid: ${size}.`, "green");
     output.line();
-    output.lines(
-      table([["function", "on"], ...functions.map((one) => [one.name, one.path ? located(one) : "its queue"])]),
-    );
-    output.line();
+    if (deploys) {
+      const names = functions.map((one) => [one.name, one.path ? located(one) : "its queue"]);
+      output.lines([...table([["function", "on"], ...names]), ""]);
+    }
     const rows = costs.map((cost) => [located(cost), cost.event, cost.reads, cost.writes]);
     output.lines(table([["per event, about", "", "reads", "writes"], ...rows]));
     output.line();
@@ -67,7 +76,7 @@ export const check: Command = {
     if (costs.some(({ event }) => event === "related")) {
       output.line("A change to a looked-up field also costs an update for each record that uses it.");
     }
-    for (const { message } of warnings) output.warn(message);
+    for (const warning of warnings) output.warn(warning);
     output.json({ config: shortPath(workspace.path), functions, costs, warnings });
     return EXIT.fine;
   },

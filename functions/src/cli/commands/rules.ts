@@ -30,7 +30,7 @@ export const rules: Command = {
       print(`${name}: merge into your indexes.`, firestore.indexes);
     }
     const warnings = auditRules(workspace, names);
-    for (const { message } of warnings) output.warn(message);
+    for (const warning of warnings) output.warn(warning);
     output.json({ realtime, firestore, warnings });
     return EXIT.fine;
   },

@@ -2,6 +2,7 @@ import { Option } from "commander";
 import { FireplacesError } from "../../errors";
 import type * as Listen from "../../http/listen";
 import { checkToken } from "../../http/request/access";
+import { DISPOSABLE_OPTION } from "../check-servers";
 import { type Command, EXIT } from "../command";
 import { type DatabaseFlags, serveDatabases } from "../serve/serve-databases";
 
@@ -22,6 +23,7 @@ export const serve: Command<DatabaseFlags & { readonly host: string; readonly po
     ),
     new Option("--home <name>", 'with --config, the database that holds the items (default: "default")'),
     new Option("--stores <names>", "with --config, those that get copies, between commas (default: all)"),
+    DISPOSABLE_OPTION,
   ],
   refuses: ["source", "place"],
   async run(flags, output) {
@@ -36,9 +38,9 @@ export const serve: Command<DatabaseFlags & { readonly host: string; readonly po
       host: flags.host,
       port,
       token,
-      log: ({ level, database, path, message }) =>
+      log: ({ level, code, database, path, message }) =>
         output.note(
-          `${[level, database, path, message].filter(Boolean).join(": ")}`,
+          [`${level === "warn" ? "warning" : level}[${code}]`, database, path, message].filter(Boolean).join(": "),
           level === "warn" ? "yellow" : "red",
         ),
     });

@@ -2,10 +2,10 @@ import confirm from "@inquirer/confirm";
 import { Option } from "commander";
 import { FireplacesError } from "../../errors";
 import * as maintenance from "../../maintenance/commands";
-import { collect, type Command, EXIT } from "../command";
+import { checkServers, DISPOSABLE_OPTION } from "../check-servers";
+import { type Command, EXIT } from "../command";
 import type { Output } from "../output";
 import { countLines, downstreamLines, invalidLines, sampleLines, schemaLines, total } from "../scan/change-lines";
-import { checkServers } from "../scan/check-servers";
 import { CheckpointFile } from "../scan/checkpoint-file";
 import { Scan, SCAN_OPTIONS, type ScanFlags } from "../scan/scan";
 import { count } from "../text";
@@ -22,10 +22,7 @@ export const sync: Command<SyncFlags> = {
   options: [
     new Option("-y, --yes", "delete copies without asking"),
     new Option("--restart", "start from the beginning, not from the checkpoint"),
-    new Option(
-      "--disposable <database>",
-      "let an emulator's data replace this server's copies; may be repeated",
-    ).argParser(collect),
+    DISPOSABLE_OPTION,
     ...SCAN_OPTIONS,
   ],
   async run(flags, output) {
@@ -52,8 +49,8 @@ export const sync: Command<SyncFlags> = {
     for (const { place } of result.places) scan.selected.found(place);
 
     output.lines([...schemaLines(result), ...countLines(result), ...invalidLines(result)]);
-    for (const { message, path, count: times } of result.warnings) {
-      output.warn(`${message} Met ${count(times, "time")}, first at ${path}.`);
+    for (const { code, message, path, count: times } of result.warnings) {
+      output.warn({ code, message: `${message} Met ${count(times, "time")}, first at ${path}.` });
     }
     const [create, change] = [total(result, "create"), total(result, "change")].map((n) => n.toLocaleString("en-US"));
     const did = `Created ${create}, changed ${change} and deleted ${count(total(result, "delete"), "copy", "copies")}`;

@@ -44,7 +44,7 @@ async function addVersion(workspace: Workspace, output: Output): Promise<void> {
     );
   }
   output.line(`Tagged version ${version.version}. Commit ${file}, deploy, and run "fireplaces sync".`, "green");
-  for (const { message } of warnings) output.warn(message);
+  for (const warning of warnings) output.warn(warning);
   output.json({ file, version: version.version, changes, warnings });
 }
 

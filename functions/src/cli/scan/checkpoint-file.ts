@@ -36,14 +36,15 @@ export class CheckpointFile {
     if (stored?.config === this.config.digest) {
       output.note("Going on from where the last sync stopped. --restart starts from the beginning.");
       for (const { name } of this.destination.databases.filter(({ id }) => id === undefined)) {
-        output.warn(
-          `Only the config knows the server of "${name}". If it is not the last sync's, run again with --restart.`,
-        );
+        output.warn({
+          code: "unknown-server",
+          message: `Only the config knows the server of "${name}". If it is not the last sync's, run again with --restart.`,
+        });
       }
       return stored.checkpoint;
     }
     const reason = stored ? "The config has changed since the last sync stopped" : `${shortPath(this.path)} is damaged`;
-    output.warn(`${reason}, so this sync starts from the beginning.`);
+    output.warn({ code: "checkpoint-ignored", message: `${reason}, so this sync starts from the beginning.` });
     return undefined;
   }
 

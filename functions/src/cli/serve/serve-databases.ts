@@ -5,6 +5,7 @@ import type { Database } from "../../stores/database";
 import { elasticsearch } from "../../stores/elasticsearch/elasticsearch";
 import { leveldb } from "../../stores/leveldb/leveldb";
 import { postgres } from "../../stores/postgres/postgres";
+import { checkServers } from "../check-servers";
 import type { CommonFlags } from "../command";
 import { connect } from "../connect";
 import type { Output } from "../output";
@@ -17,6 +18,7 @@ export interface DatabaseFlags extends CommonFlags {
   readonly elasticsearch?: string;
   readonly home?: string;
   readonly stores?: string;
+  readonly disposable?: readonly string[];
 }
 
 /** A config is read only when it is named: one that merely lies in the folder must not point a trial at production. */
@@ -31,7 +33,7 @@ export async function serveDatabases(flags: DatabaseFlags, output: Output): Prom
     );
   }
   if (flags.config === undefined) {
-    const stray = (["project", "home", "stores"] as const).find((flag) => flags[flag] !== undefined);
+    const stray = (["project", "home", "stores", "disposable"] as const).find((flag) => flags[flag] !== undefined);
     if (stray) throw new FireplacesError("usage", `--${stray} needs --config.`);
     return chooseDatabases(new Map([["leveldb", leveldb(flags.data)], ...added]), { home: "leveldb" });
   }
@@ -45,7 +47,10 @@ export async function serveDatabases(flags: DatabaseFlags, output: Output): Prom
   const chosen = chooseDatabases(new Map([...databases, ...added]), choice);
   const used = new Map([chosen.home, ...chosen.stores]);
   if ([...used.values()].some(({ kind }) => kind === "firestore" || kind === "realtime")) {
-    await connect({ ...workspace, rules: { ...workspace.rules, databases: used } }, output);
+    const destination = await connect({ ...workspace, rules: { ...workspace.rules, databases: used } }, output);
+    // Every copy comes from the home, so an emulator that only gets copies endangers nothing.
+    const emulator = destination.databases.some(({ name, host }) => name === chosen.home[0] && host !== undefined);
+    checkServers({ ...destination, emulator }, flags.disposable ?? []);
   }
   return chosen;
 }

@@ -1,16 +1,23 @@
-import { suggest } from "../../config/nearest";
-import { FireplacesError } from "../../errors";
-import type { Destination } from "../connect";
+import { Option } from "commander";
+import { suggest } from "../config/nearest";
+import { FireplacesError } from "../errors";
+import { collect } from "./command";
+import type { Destination } from "./connect";
+
+export const DISPOSABLE_OPTION = new Option(
+  "--disposable <database>",
+  "let an emulator's data replace this server's copies; may be repeated",
+).argParser(collect);
 
 /**
- * Refuses to sync from an emulator to a server that the user has not named. Its address could not tell, since a proxy puts
+ * Refuses to copy from an emulator to a server that the user has not named. Its address could not tell, since a proxy puts
  * production on loopback. LevelDB is a folder on this machine.
  */
 export function checkServers({ emulator, databases }: Destination, disposable: readonly string[]): void {
   const names = databases.map(({ name }) => name);
   const unknown = disposable.find((name) => !names.includes(name));
   if (unknown !== undefined) {
-    throw new FireplacesError("usage", `The config has no database "${unknown}". ${suggest(unknown, names)}`);
+    throw new FireplacesError("usage", `No database in use is called "${unknown}". ${suggest(unknown, names)}`);
   }
   const servers = databases.filter(({ name, kind, host }) => !host && kind !== "leveldb" && !disposable.includes(name));
   if (!emulator || servers.length === 0) return;
@@ -18,7 +25,7 @@ export function checkServers({ emulator, databases }: Destination, disposable: r
   const flags = servers.map(({ name }) => `--disposable ${name}`).join(" ");
   throw new FireplacesError(
     "half-emulated",
-    `This sync would put the emulator's data in place of the copies in ${listed}, which may be production. ` +
+    `This would put the emulator's data in place of the copies in ${listed}, which may be production. ` +
       `Nothing was written. If those copies can be lost, pass ${flags}.`,
   );
 }
