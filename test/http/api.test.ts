@@ -49,6 +49,19 @@ describe("api()", () => {
     assert.throws(() => api({ databases: { default: leveldb() } }, { token }), { code: "unsupported-database" });
   });
 
+  it("checks its options as a config's are checked", () => {
+    for (const [options, message] of [
+      [{ functions: { memory: "1GB" } }, /^api\(\): functions.memory: .*"1GiB"/],
+      [{ functions: { regoin: "europe-west1" } }, /functions.regoin: .*Did you mean "region"/],
+      [{ functions: "europe-west1" }, /functions: It must be an object/],
+      [{ stores: "default", schedule: 5 }, /stores: It must be an array.* schedule: It must be a schedule/],
+    ]) {
+      assert.throws(() => api(config, { token, ...options }), { code: "bad-option", message });
+    }
+    const { __endpoint } = api(config, { token, functions: { memory: "1GiB", timeoutSeconds: undefined } });
+    assert.deepEqual([__endpoint.availableMemoryMb, __endpoint.timeoutSeconds], [1024, 540]);
+  });
+
   it("declares its secret and a schedule, and serves nothing while the secret is empty", async () => {
     const secret = { name: "TOKEN", value: () => "" };
     const declared = api({ ...config, functions: { region: "europe-west1", secrets: ["PG"] } }, { token: secret });

@@ -1,9 +1,13 @@
 import type * as Https from "firebase-functions/v2/https";
 import type * as Scheduler from "firebase-functions/v2/scheduler";
 import { compile } from "../config/compile";
-import type { FunctionsConfig } from "../config/function-options";
+import { type FunctionsConfig, readFunctionOptions } from "../config/function-options";
+import { isObject } from "../config/is-object";
+import { accepts, arrayOf, isText, setting, type Setting } from "../config/setting";
+import { Site } from "../config/site";
 import type { Config } from "../config/types";
 import { FireplacesError } from "../errors";
+import { badOption } from "../stores/read-option";
 import { checkDatabases } from "../triggers/check-databases";
 import type { DeployedFunction } from "../triggers/deployed-function";
 import { logEntry } from "../triggers/log-entry";
@@ -28,7 +32,12 @@ export interface ApiFunction extends DeployedFunction {
   readonly catchUp: DeployedFunction;
 }
 
-const KEYS = ["token", "home", "stores", "schedule", "functions"];
+const SETTINGS: Readonly<Record<string, Setting>> = {
+  home: setting(isText, "the name of a database"),
+  stores: setting(arrayOf(isText), "an array of names of databases"),
+  schedule: setting(isText, 'a schedule, such as "every 5 minutes"'),
+  functions: setting(isObject, 'an object, such as { memory: "1GiB" }'),
+} satisfies Record<Exclude<keyof ApiOptions, "token">, Setting>;
 /** A tag answers once every store is filled. */
 const TIMEOUT_SECONDS = 540;
 
@@ -38,6 +47,7 @@ const TIMEOUT_SECONDS = 540;
  */
 export function api(config: Pick<Config, "databases"> & Partial<Config>, options: ApiOptions): ApiFunction {
   const token = tokenOf(options);
+  const functions = checkOptions(options);
   const rules = compile({ sources: {}, ...config });
   const databases = chooseDatabases(rules.databases, options);
   checkDatabases({ ...rules, databases: new Map([...databases.stores, databases.home]) });
@@ -52,7 +62,7 @@ export function api(config: Pick<Config, "databases"> & Partial<Config>, options
   const { onRequest } = require("firebase-functions/v2/https") as typeof Https;
   const { onSchedule } = require("firebase-functions/v2/scheduler") as typeof Scheduler;
 
-  const shared = { timeoutSeconds: TIMEOUT_SECONDS, ...rules.functions, ...options.functions, retry: undefined };
+  const shared = { timeoutSeconds: TIMEOUT_SECONDS, ...rules.functions, ...functions, retry: undefined };
   const own = typeof options.token === "string" ? [] : [options.token.name];
   const listed = (shared.secrets ?? []).map((secret) => (typeof secret === "string" ? secret : secret.name));
   const https = { ...shared, secrets: [...new Set([...listed, ...own])], cors: false };
@@ -79,11 +89,21 @@ function tokenOf(options: ApiOptions): () => string {
     const remedy = 'Pass { token: defineSecret("FIREPLACES_TOKEN") }.';
     throw new FireplacesError("no-token", `api(): anyone could call a Cloud Function, so it needs a token. ${remedy}`);
   }
-  const unknown = Object.keys(options).find((key) => !KEYS.includes(key));
-  if (unknown !== undefined) {
-    throw new FireplacesError("bad-option", `api(): "${unknown}" is not an option. It takes ${KEYS.join(", ")}.`);
-  }
   if (typeof token === "object") return () => checkToken(token.value(), `The secret ${token.name}`);
   const checked = checkToken(options.token as string, "api(): the token");
   return () => checked;
+}
+
+/** Checks every option but the token, and gives `functions`. */
+function checkOptions(options: ApiOptions): FunctionsConfig {
+  const keys = ["token", ...Object.keys(SETTINGS)];
+  const site = new Site([]);
+  for (const [key, value] of Object.entries(options)) {
+    if (!keys.includes(key)) throw badOption("api", `"${key}" is not an option. It takes ${keys.join(", ")}.`);
+    const expected = SETTINGS[key];
+    if (expected && value !== undefined) accepts(expected, value, site.at(key));
+  }
+  const functions = readFunctionOptions(isObject(options.functions) ? options.functions : {}, site.at("functions"));
+  if (site.issues.length === 0) return functions;
+  throw badOption("api", site.issues.map(({ key, message }) => `${key}: ${message}`).join(" "));
 }
