@@ -8,6 +8,10 @@ import { sandbox } from "../../functions/src/testing";
 import { issuesOf, placeOf, refuses, withPlace } from "../config/configs";
 
 const UUID = "66276124-ebcd-45e1-8013-825346daa283";
+enum Level {
+  Low,
+  High,
+}
 const copy = { path: "/copies/{{id}}" };
 const checkOf = (blueprint) => compile(withPlace(copy, { blueprint })).sources[0].check;
 const typesOf = ({ layout }) => layout && Object.fromEntries(layout.columns.map(({ name, type }) => [name, type]));
@@ -48,6 +52,11 @@ describe("a blueprint", () => {
     );
     assert.doesNotMatch(JSON.stringify(issues), /secret/);
     assert.equal(check("text").issues[0].field, "");
+  });
+
+  it("spells a failing key as the record does", () => {
+    const check = checkOf({ sizes: { type: "json", validation: { additionalProperties: { type: "number" } } } });
+    assert.equal(check({ sizes: { "image/png~1": "big" } }).issues[0].field, "sizes.image/png~1");
   });
 
   it("logs why each column fails", async () => {
@@ -188,6 +197,7 @@ describe("a place's columns", () => {
         [zod.boolean().refine(Boolean), "boolean"],
         [zod.coerce.date(), "datetime"],
         [zod.enum(["a", "b"]), "string"],
+        [zod.nativeEnum(Level), "integer"],
         [zod.literal(1), "integer"],
         [zod.array(zod.string().uuid()), "uuid[]"],
         [zod.array(zod.string().nullable()), "json"],

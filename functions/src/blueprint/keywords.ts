@@ -44,8 +44,14 @@ export function brokenKeywords(keywords: Keywords, value: Value): { field: strin
   const numeric = (item: Value): Value => (typeof item === "bigint" ? Number(item) : item);
   if (validate(Array.isArray(value) ? value.map(numeric) : numeric(value))) return [];
   return (validate.errors ?? []).map(({ instancePath, keyword, message }) => ({
-    field: instancePath.split("/").slice(1),
+    field: keysOf(instancePath),
     code: keyword,
     message: message ?? `must pass ${keyword}`,
   }));
+}
+
+/** The keys of a JSON Pointer. */
+function keysOf(pointer: string): string[] {
+  const [, ...keys] = pointer.split("/");
+  return keys.map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~"));
 }

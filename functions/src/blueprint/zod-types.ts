@@ -1,3 +1,4 @@
+import { isMap } from "../values/value";
 import { type ColumnType, isArrayType } from "./column";
 import { alternatives, type Definition, definitionOf, isNothing, kindOf, shapeOf } from "./zod-definition";
 
@@ -74,10 +75,8 @@ function typesOf(definition: Definition, depth: number): (ColumnType | undefined
       return ["datetime"];
     case "literal":
     case "enum":
-    case "nativeenum": {
-      const values = Object.values(definition.entries ?? definition.values ?? [definition.value]) as unknown[];
-      return values.filter((value) => value !== null && value !== undefined).map(literalType);
-    }
+    case "nativeenum":
+      return choicesOf(definition).map(literalType);
     case "array": {
       if (depth > 0) return ["json"];
       const inner = definition.element ?? definition.type;
@@ -95,13 +94,18 @@ function typesOf(definition: Definition, depth: number): (ColumnType | undefined
   }
 }
 
+/** Without null and undefined, and without the names that TypeScript adds to an enum of numbers. */
+function choicesOf(definition: Definition): unknown[] {
+  const given = definition.entries ?? definition.values ?? [definition.value];
+  const isName = (value: unknown): boolean =>
+    isMap(given) && typeof value === "string" && typeof given[value] === "number";
+  return (Object.values(given) as unknown[]).filter((value) => value !== null && value !== undefined && !isName(value));
+}
+
 export function literalType(value: unknown): ColumnType {
   if (typeof value === "string") return "string";
   if (typeof value === "boolean") return "boolean";
   if (value instanceof Date) return "datetime";
-  return typeof value === "bigint" || Number.isInteger(value)
-    ? "integer"
-    : typeof value === "number"
-      ? "float"
-      : "json";
+  if (typeof value === "bigint" || Number.isInteger(value)) return "integer";
+  return typeof value === "number" ? "float" : "json";
 }
