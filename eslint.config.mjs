@@ -3,7 +3,8 @@ import { defineConfig } from "eslint/config";
 import ts from "typescript-eslint";
 
 const SDK = "^(firebase|@firebase|@google-cloud)";
-const DRIVERS = ["cli", "http", "triggers", "testing", "runtime", "functions", "index"];
+const WAYS_IN = ["cli", "http", "triggers", "testing", "a-d-d", "functions", "index"];
+const DRIVERS = [...WAYS_IN, "maintenance", "runtime"];
 const ANY_STORE_BUT = (...allowed) => `stores.(?!(${allowed.join("|")})$).*`;
 
 /** Keeps the files from importing these parts of functions/src and, if they are `pure`, any SDK. */
@@ -11,7 +12,8 @@ function layer(files, parts, { pure = false } = {}) {
   const patterns = [
     {
       regex: `^(\\.\\./)+(${parts.join("|")})(/|$)`,
-      message: "Imports point one way: drivers, engine, config and the Store interface, values and errors.",
+      message:
+        "Imports point one way: drivers, maintenance, runtime, engine, config and the Store interface, values and errors.",
     },
     { regex: "^fireplaces(/|$)", message: "Import the file itself." },
   ];
@@ -45,8 +47,9 @@ export default defineConfig(
       "@typescript-eslint/consistent-type-imports": "error",
     },
   },
-  layer(["runtime/**"], ["cli", "http", "triggers", "testing", "functions", "index"]),
-  layer(["engine/**"], [...DRIVERS, ANY_STORE_BUT("store", "database")], { pure: true }),
+  layer(["maintenance/**"], WAYS_IN),
+  layer(["runtime/**"], [...WAYS_IN, "maintenance"]),
+  layer(["engine/**"], [...DRIVERS, ANY_STORE_BUT("store", "database", "cells")], { pure: true }),
   // A config with no `databases` gets `realtime()`.
   layer(["config/**"], [...DRIVERS, "engine", ANY_STORE_BUT("store", "database", "realtime.realtime")], { pure: true }),
   // `nearest` imports nothing, and a store's options are part of a config.
