@@ -27,7 +27,12 @@ function main() {
     if (!passes("npm", "install", "--no-save", "--include=dev", ...quiet, ...sdks)) return false;
     passes("node", "--version");
     for (const name of ["firebase-admin", "firebase-functions", "@google-cloud/firestore"]) {
-      console.log(name, JSON.parse(readFileSync(join(dir, "node_modules", name, "package.json"), "utf8")).version);
+      const manifest = join(dir, "node_modules", name, "package.json");
+      if (!existsSync(manifest)) {
+        console.error(`npm left out ${name}, as it does on a Node that is too old for it. Pass a later --node.`);
+        return false;
+      }
+      console.log(name, JSON.parse(readFileSync(manifest, "utf8")).version);
     }
 
     const whole = [
