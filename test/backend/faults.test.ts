@@ -1,23 +1,11 @@
 import assert from "node:assert/strict";
-import { deleteApp } from "firebase-admin/app";
-import { getDatabase } from "firebase-admin/database";
-import { adminApp } from "./admin-app";
-import { startBackend } from "./index";
+import { useTwoApps } from "./use-two-apps";
 
 describe("stand-in faults and meter", () => {
-  let backend, apps, db, other;
+  let backend, db, other;
   const read = async (path) => (await other.ref(path).get()).val();
 
-  before(async () => {
-    backend = await startBackend();
-    apps = [adminApp(backend, "one"), adminApp(backend, "two")];
-    [db, other] = apps.map((app) => getDatabase(app));
-  });
-  afterEach(() => backend.clear());
-  after(async () => {
-    await Promise.all(apps.map(deleteApp));
-    await backend.close();
-  });
+  useTwoApps({}, (started) => ({ backend, db, other } = started));
 
   it("counts calls, reads, writes, deletes and bytes", async () => {
     await db.ref().update({ a: "x".repeat(1000), b: 2, c: null });

@@ -1,12 +1,10 @@
 import assert from "node:assert/strict";
-import { deleteApp } from "firebase-admin/app";
-import { getDatabase, getDatabaseWithUrl, ServerValue } from "firebase-admin/database";
+import { getDatabaseWithUrl, ServerValue } from "firebase-admin/database";
 import fc from "fast-check";
-import { adminApp } from "../admin-app";
-import { startBackend } from "../index";
+import { useTwoApps } from "../use-two-apps";
 
 describe("stand-in Realtime Database", () => {
-  let backend, apps, db, other;
+  let backend, db, other;
   const rules = { rules: { list: { ".indexOn": ["pos", ".value"] }, groups: { $id: { ".indexOn": "a/b" } } } };
   const read = async (path) => (await other.ref(path).get()).val();
   const keysOf = (snapshot) => {
@@ -18,16 +16,7 @@ describe("stand-in Realtime Database", () => {
   const rest = (path, method = "GET", body = undefined, headers = {}) =>
     fetch(`http://${backend.env.FIREBASE_DATABASE_EMULATOR_HOST}${path}`, { method, body, headers });
 
-  before(async () => {
-    backend = await startBackend({ rules });
-    apps = [adminApp(backend, "one"), adminApp(backend, "two")];
-    [db, other] = apps.map((app) => getDatabase(app));
-  });
-  afterEach(() => backend.clear());
-  after(async () => {
-    await Promise.all(apps.map(deleteApp));
-    await backend.close();
-  });
+  useTwoApps({ rules }, (started) => ({ backend, db, other } = started));
 
   describe("writes", () => {
     it("reads a missing path as null", async () => {
@@ -60,7 +49,7 @@ describe("stand-in Realtime Database", () => {
     });
 
     it("keeps instances apart", async () => {
-      const second = getDatabaseWithUrl("https://second.firebaseio.com", apps[0]);
+      const second = getDatabaseWithUrl("https://second.firebaseio.com", db.app);
       await second.ref("x").set(2);
       assert.equal(await read("x"), null);
       assert.equal(await (await rest("/x.json?ns=second")).json(), 2);

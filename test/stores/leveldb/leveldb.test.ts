@@ -128,6 +128,12 @@ describe("LevelDB", () => {
     assert.deepEqual([handed.status, made.status], ["open", "closed"]);
   });
 
+  it("refuses a call after it is closed", async () => {
+    const store = leveldb(new MemoryLevel()).open({ index: "_x" });
+    await store.close();
+    await assert.rejects(store.read(["a/b"]), { code: "closed" });
+  });
+
   it("says that another process has the lock, and opens once that has gone", async () => {
     const script = `new (require("classic-level").ClassicLevel)(process.argv[1]).open().then(() => console.log("open")); process.stdin.resume()`;
     const other = spawn(process.execPath, ["-e", script, folder], { stdio: ["pipe", "pipe", "inherit"] });

@@ -15,6 +15,10 @@ describe("Realtime Database in memory", () => {
     events = [];
   });
 
+  it("refuses an index that it cannot hold", () => {
+    assert.throws(() => database.open({ index: "x".repeat(101) }), { code: "bad-option", message: /100 bytes/ });
+  });
+
   it("tells a watcher of each node that really changed, by a write above, at or below it", async () => {
     watch(["t", null]);
     database.set("/t", { a: { n: 1 }, b: { n: 2 } });
