@@ -1,5 +1,5 @@
-import type { Expression, FieldPlace, PlaceRule, Rules, SourceRule } from "../config/rules";
-import { matches, slotsOf, type Template } from "../config/template";
+import type { Expression, FieldPlace, PlaceRule, Rules, Slot, SourceRule } from "../config/rules";
+import { matches, type Segment, slotsOf, type Template } from "../config/template";
 import { FireplacesError } from "../errors";
 import type { Dialect } from "../stores/database";
 import type { Snapshot, Target } from "../stores/store";
@@ -14,6 +14,8 @@ export interface Traits {
   readonly contested: boolean;
   /** Whether each gathered target has one record that can give to it. */
   readonly sole: boolean;
+  /** Whether it gives a field of the record itself one claim, which nothing can outrank. */
+  readonly own: boolean;
   readonly needsCreationTime: boolean;
   /** Whether no edit of a record can change where its copy goes, or how it ranks. */
   readonly fixed: boolean;
@@ -115,13 +117,26 @@ function deriveTraits(place: PlaceRule, source: SourceRule): Traits {
   const claims = place.gathered && (place.operation === "set" || place.operation === "list");
   const sole = source.path.flat().every((part) => typeof part === "string" || isSpeltOut(part.name));
   const contested = claims && !sole;
+  const isSingle = place.operation === "set" && place.each.length === 0 && !place.orderBy && !place.ignoreDelete;
   return {
+    own: place.field !== undefined && isSingle && isOnItsRecord(place, source),
     claims,
     contested,
     sole,
     needsCreationTime: place.operation === "push" || (contested && !place.orderBy),
     fixed: !place.orderBy && place.each.length === 0 && slotsOf(target).every((slot) => isFixed(slot.expression)),
   };
+}
+
+function isOnItsRecord({ database, path }: PlaceRule, source: SourceRule): boolean {
+  const isSame = (segment: Segment<Slot>, at: number): boolean => {
+    const [mine] = segment;
+    const [theirs] = source.path[at] ?? [];
+    if (segment.length > 1 || typeof mine !== "object") return segment.length === 1 && mine === theirs;
+    const { expression, verbatim } = mine;
+    return verbatim && expression.from === "wildcard" && typeof theirs === "object" && expression.name === theirs.name;
+  };
+  return database === source.database && path.length === source.path.length && path.every(isSame);
 }
 
 /** Whether an expression's value is settled by the record's path. */

@@ -19,7 +19,7 @@ export class Engine {
   readonly context: Context;
 
   constructor(rules: Rules, ports: Ports, sizes: Partial<Sizes> = {}) {
-    this.context = new Context(rules, ports, { inlineFanOut: 50, page: 500, pages: 20, ...sizes });
+    this.context = new Context(rules, ports, { inlineFanOut: 50, page: 1000, pages: 20, ...sizes });
   }
 
   handle(watch: Watch, event: RecordEvent): Promise<void> {

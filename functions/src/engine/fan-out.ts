@@ -9,8 +9,9 @@ import { reconcile } from "./reconcile";
 import { parseRecordId } from "./record-id";
 import { Subject } from "./subject";
 
-/** The most records in memory at once. */
-const BATCH = 100;
+/** The most records in memory at once, before and after some have been weighed. */
+const FIRST_BATCH = 100;
+const LARGEST_BATCH = 300;
 /** Heavy records make for many batches. After so many the rest go to a new task, so that no function runs out of time. */
 const BATCHES = 16;
 /** Cloud Tasks has been reported to refuse more than 100 KB. */
@@ -61,7 +62,7 @@ export async function runRecordsTask(context: Context, task: RecordsTask): Promi
 async function reconcileRecords(context: Context, task: RecordsTask, foundUnder?: string): Promise<string[]> {
   const unsettled: string[] = [];
   const places = task.records.flatMap((id) => context.catalog.sourcesOf(parseRecordId(id)).flatMap((it) => it.places));
-  const size = new BatchSize(places, BATCH, BATCH);
+  const size = new BatchSize(places, FIRST_BATCH, LARGEST_BATCH);
   const options = { stores: [task.store], foundUnder, onSurveyed: size.weigh.bind(size) };
   const reconcileOne = async (record: string): Promise<void> => {
     const subject = new Subject(context, parseRecordId(record));

@@ -1,13 +1,15 @@
 import type { PlaceRule } from "../config/rules";
 import { isConstant } from "../config/template";
 import { UnfitError } from "../errors";
-import type { Row, Store, Target } from "../stores/store";
+import type { Row, Snapshot, Store, Target } from "../stores/store";
 import type { Value } from "../values/value";
 import type { Context } from "./context";
 import { isZero, membersOf, sumOf } from "./format/amounts";
 import { UNKNOWN_PRINT } from "./format/entries";
+import { rank } from "./format/rank";
 import { claimedValue, describeRow, gatheringShelf, rankOfRow, rowPrefix } from "./format/shelves";
 import { getAt, isContainer } from "./project/fields";
+import { recordId } from "./record-id";
 import { printOf, printOfStored } from "./survey/wanted";
 
 /** How many outranked claims of deleted records one look may find. */
@@ -38,6 +40,8 @@ export interface InspectOptions {
   readonly claimedOnly?: boolean;
   /** Stands in for the store's shelves, to ask what would be published after changes that have not been made. */
   readonly shelves?: Shelves;
+  /** Stands in for a read of the target's record. */
+  readonly host?: Snapshot;
 }
 
 export type Shelves = Pick<Store, "readRows">;
@@ -47,7 +51,7 @@ export async function inspect(
   context: Context,
   database: string,
   target: Target,
-  { claimedOnly = false, shelves }: InspectOptions = {},
+  { claimedOnly = false, shelves, host: known }: InspectOptions = {},
 ): Promise<Inspection> {
   const { catalog } = context;
   const connection = context.connection(database);
@@ -55,7 +59,7 @@ export async function inspect(
   const place = catalog.gathererOf(database, target);
   const [{ value, surplus, spent }, stored] = await Promise.all([
     gather(context, shelves ?? connection.store, place, target),
-    connection.read(target.path),
+    known ?? connection.read(target.path),
   ]);
   const actual = stored?.doubtful
     ? UNKNOWN_PRINT
@@ -93,7 +97,9 @@ async function gather(
   target: Target,
 ): Promise<Gathered> {
   const shelf = gatheringShelf(target);
-  if (place && context.catalog.traits(place).claims) return gatherClaims(store, place, target);
+  if (place && context.catalog.traits(place).claims) {
+    return gatherClaims(store, place, target, context.catalog.traits(place).own ? ownRow(place, target) : undefined);
+  }
   // A claim sorts before the total, so with no place the first row tells whether anything is left.
   const [row] = await store.readRows(shelf, { prefix: rowPrefix(target, place ? "t" : ""), limit: 1 });
   if (!row) return { value: undefined };
@@ -104,8 +110,15 @@ async function gather(
   return { value: place.operation === "count" ? membersOf(amounts) : sumOf(amounts) };
 }
 
-async function gatherClaims(store: Shelves, place: PlaceRule, target: Target): Promise<Gathered> {
-  const { rows, surplus } = await winningRows(store, place, target);
+/** The key of a record's claim to a field of its own. */
+function ownRow({ database, order }: PlaceRule, target: Target): string {
+  const key = target.path.slice(target.path.lastIndexOf("/") + 1);
+  const record = recordId({ database, path: target.path });
+  return rowPrefix(target, "c") + rank({ by: null, order, key, record, ordinal: 0 });
+}
+
+async function gatherClaims(store: Shelves, place: PlaceRule, target: Target, likely?: string): Promise<Gathered> {
+  const { rows, surplus } = await winningRows(store, place, target, likely);
   const values = rows.map(claimedValue);
   return { value: place.operation === "list" && values.length > 0 ? values : values[0], surplus };
 }
@@ -115,10 +128,11 @@ export async function winningRows(
   store: Shelves,
   place: PlaceRule,
   target: Target,
+  likely?: string,
 ): Promise<{ rows: Row[]; surplus: string[] }> {
   const shelf = gatheringShelf(target);
   const [live, dead] = await Promise.all([
-    store.readRows(shelf, { prefix: rowPrefix(target, "c"), limit: place.limit }),
+    store.readRows(shelf, { prefix: rowPrefix(target, "c"), limit: place.limit, likely }),
     place.ignoreDelete ? store.readRows(shelf, { prefix: rowPrefix(target, "d"), limit: place.limit + SURPLUS }) : [],
   ]);
   const byRank = new Map([...dead, ...live].map((row) => [rankOfRow(row.key), row]));

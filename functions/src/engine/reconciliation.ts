@@ -1,12 +1,12 @@
+import { all } from "../batcher";
 import { ConflictError, FireplacesError, type RefusedError } from "../errors";
 import type { Operation } from "../stores/store";
 import type { Context } from "./context";
 import { isZero } from "./format/amounts";
 import { BIRTH_KEY, LEASE_KEY, targetId } from "./format/entries";
-import { all } from "./io/batcher";
 import { Lease } from "./lease";
 import type { RecordEvent } from "./ports";
-import { type Publishable, publishAll } from "./publish";
+import { type Publishable, publishAll, publishEarly } from "./publish";
 import type { Subject } from "./subject";
 import { linkOperations, type Step } from "./survey/diff";
 import { History } from "./survey/history";
@@ -107,7 +107,9 @@ export class Reconciliation {
     const writer = new Writer(context, context.connection(database), found.ledger, { always, onWritten, onRefused });
     await writer.adopt(found.entries, found.minds, found.wanted);
     const release = found.entries.has(LEASE_KEY) ? [dropEntry(LEASE_KEY)] : [];
-    if (steps.length + release.length > 0) await writer.commit([...steps, ...release]);
+    const host = database === subject.ref.database && steps.some(({ marks }) => marks) ? found.current : undefined;
+    const fields = host ? await publishEarly(context, subject.ref, host, steps) : [];
+    if (steps.length + release.length > 0) await writer.commit([...steps, ...fields, ...release]);
     this.owesHistory = false;
 
     const publications = await publishAll(context, writer, this.audit ? gatheredTargets(found) : []);

@@ -45,6 +45,15 @@ export interface Row extends Cell {
   readonly key: string;
 }
 
+/** At most `limit` rows, whose key starts with `prefix` and is greater than `after`. */
+export interface RowRange {
+  readonly prefix?: string;
+  readonly after?: string;
+  readonly limit: number;
+  /** A hint: if the row with this key exists, the store may give it alone. */
+  readonly likely?: string;
+}
+
 /** Where a copy lies: a whole record, or one field of it. */
 export interface Target {
   readonly path: string;
@@ -119,8 +128,8 @@ export interface Store {
   read(paths: readonly string[], inRuns?: boolean): Promise<(Snapshot | undefined)[]>;
   /** One ledger for each record. Each is whole and of one moment. */
   readLedgers(records: readonly string[], inRuns?: boolean): Promise<Ledger[]>;
-  /** The first `limit` rows, in key order, whose key starts with `prefix` and is greater than `after`. */
-  readRows(shelf: string, range: { prefix?: string; after?: string; limit: number }): Promise<Row[]>;
+  /** The first rows of the range, in key order. */
+  readRows(shelf: string, range: RowRange): Promise<Row[]>;
 
   /**
    * Applies all of the changes or none, as if one operation after another. No record comes twice, but a target, entry or

@@ -2,7 +2,7 @@ import { ConflictError } from "../../errors";
 import type { Value } from "../../values/value";
 import type { StoreContext } from "../database";
 import { fitsPattern } from "../fits-pattern";
-import type { Cell, Change, Ledger, Operation, Page, Row, Snapshot, Store, StoredRecord } from "../store";
+import type { Cell, Change, Ledger, Operation, Page, Row, RowRange, Snapshot, Store, StoredRecord } from "../store";
 import { sameCell } from "../cells";
 import type { Document, DocumentClient } from "./document-client";
 import { Layout } from "./layout";
@@ -52,9 +52,11 @@ export class FirestoreStore implements Store {
     );
   }
 
-  async readRows(shelf: string, range: { prefix?: string; after?: string; limit: number }): Promise<Row[]> {
-    const { prefix = "", after = "", limit } = range;
+  async readRows(shelf: string, { prefix = "", after = "", limit, likely }: RowRange): Promise<Row[]> {
     const under = this.layout.shelf(shelf);
+    // Each query is a request of its own, while documents are fetched by the hundred.
+    const [hit] = likely === undefined ? [] : await this.client.get([`${under}/${likely}`]);
+    if (hit) return [rowOf(hit)];
     // DEL sorts after every character that a key may hold.
     const end = `${prefix}\x7f`;
     if (after >= end) return [];

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { all, Batcher, chunks } from "../../batcher";
 import type { ValueMap } from "../../values/value";
 import type { Page } from "../store";
 import { Connection } from "./connection";
@@ -30,29 +31,36 @@ const PAGE_BYTES = 16 * 1024 * 1024;
 export class SdkClient implements DocumentClient {
   private connecting: Promise<Connection> | undefined;
   private connection: Connection | undefined;
+  private readonly gets = new Batcher<readonly string[], Map<string, Document>>((calls) => {
+    const found = this.getAll(calls.flat());
+    return calls.map(() => found);
+  });
 
   constructor(
     private readonly database: string,
     private readonly patienceMs = PATIENCE_MS,
   ) {}
 
+  /** A request costs far more than a document in it, so the calls of one turn share theirs. */
   async get(paths: readonly string[]): Promise<(Document | undefined)[]> {
-    const found = new Map<string, Document>();
-    const distinct = [...new Set(paths)];
-    for (let at = 0; at < distinct.length; at += NAMES_PER_GET) {
-      const documents = await this.attempt(mayReadAgain, callError, async (connection, leftMs) => {
-        const names = distinct.slice(at, at + NAMES_PER_GET).map((path) => `${connection.name}/documents/${path}`);
+    const found = await this.gets.add(paths);
+    return paths.map((path) => found.get(path));
+  }
+
+  private async getAll(paths: readonly string[]): Promise<Map<string, Document>> {
+    const answers = chunks([...new Set(paths)], NAMES_PER_GET).map((some) =>
+      this.attempt(mayReadAgain, callError, async (connection, leftMs) => {
+        const documents = some.map((path) => `${connection.name}/documents/${path}`);
         const items: Document[] = [];
-        const request = { database: connection.name, documents: names };
+        const request = { database: connection.name, documents };
         await connection.read("batchGetDocuments", request, leftMs, (message: { found?: WireDocument | null }) => {
           if (message.found) items.push(documentOf(message.found));
           return true;
         });
         return items;
-      });
-      for (const document of documents) found.set(document.path, document);
-    }
-    return paths.map((path) => found.get(path));
+      }),
+    );
+    return new Map((await all(answers)).flat().map((document) => [document.path, document]));
   }
 
   query(query: Query): Promise<Page<Document>> {
