@@ -122,6 +122,7 @@ export class Reconciliation {
     // Whoever commits after us makes a re-check of its own, so ours has only the record and its lookups to read.
     this.known = { outlook: found.outlook, ledger: writer.outcome() };
     if (steps.length > 0 || asksAgain || (always.length > 0 && writer.wrote)) return "again";
+    if (writer.keptNotice && this.refused.size === 0) return "again";
     await this.sweepShares(found);
     return "settled";
   }

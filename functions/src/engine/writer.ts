@@ -4,7 +4,7 @@ import { applyToEntries } from "../stores/cells";
 import type { Ledger, Operation, Target } from "../stores/store";
 import type { Value } from "../values/value";
 import type { Context } from "./context";
-import { copyKey, type Entry, type MarkEntry, markKey, targetId, toCell } from "./format/entries";
+import { copyKey, type Entry, type MarkEntry, markKey, targetId, toCell, UNKNOWN_PRINT } from "./format/entries";
 import type { Connection } from "./io/connection";
 import { halves, pack } from "./io/packing";
 import { clone, getAt } from "./project/fields";
@@ -43,6 +43,8 @@ export class Writer {
   /** The marked targets, by id, whose total may have changed. */
   readonly totalled = new Set<string>();
   readonly refused = new Set<Step>();
+  /** Whether it has left a notice in the ledger, since a call for that copy had not ended. */
+  keptNotice = false;
   private version: unknown;
   private readonly committed: Operation[][] = [];
   private conflict: ConflictError | undefined;
@@ -82,9 +84,20 @@ export class Writer {
         this.totalled.add(targetId(entry.target));
       }
       if (entry.kind !== "notice" || !minds(entry.place)) continue;
-      this.notices.push({ key, write: () => this.standing(entry, entries, wanted) });
+      const { writeOnly } = this.connection.store;
+      const have = entries.get(copyKey(entry.target));
+      // The copy is to stay as it is, and its value is not known unless a later event tells it.
+      if (writeOnly && have && wanted.get(copyKey(entry.target))?.entry === have) continue;
+      // The call may yet succeed, and then no later write would bring a notice of its own.
+      if (writeOnly && (await this.isInDoubt(entry, have))) this.keptNotice = true;
+      else this.notices.push({ key, write: () => this.standing(entry, entries, wanted) });
     }
     if (this.notices.length > 0) await this.commit([]);
+  }
+
+  private async isInDoubt({ target }: MarkEntry, have: Entry | undefined): Promise<boolean> {
+    if (have?.kind === "copy") return have.print === UNKNOWN_PRINT;
+    return (await this.connection.read(target.path))?.doubtful === true;
   }
 
   /** What a notice's target holds. Undefined if that is not known: it is then due a write, with a notice of its own. */

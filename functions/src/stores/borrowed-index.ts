@@ -15,6 +15,8 @@ const COMMIT_TRIES = 20;
 export class BorrowedIndex {
   private readonly stores = new Map<string, Store>();
   private readonly scope: string;
+  /** Where the ledgers of targets that no place has any more were found. */
+  private readonly strays = new Map<string, string>();
 
   constructor(
     private readonly binding: IndexBinding,
@@ -24,6 +26,7 @@ export class BorrowedIndex {
   }
 
   async readLedgers(records: readonly string[]): Promise<Ledger[]> {
+    await this.findStrays(records);
     const found = await Promise.all(
       this.byHome(records, (record) => record).map(([store, own]) => store.readLedgers(own)),
     );
@@ -32,7 +35,7 @@ export class BorrowedIndex {
   }
 
   async readRows(shelf: string, range: Parameters<Store["readRows"]>[1]): Promise<Row[]> {
-    const rows = await Promise.all(this.feeders().map((store) => store.readRows(shelf, range)));
+    const rows = await Promise.all(this.homes().map((store) => store.readRows(shelf, range)));
     return rows
       .flat()
       .sort((a, b) => (a.key < b.key ? -1 : 1))
@@ -52,7 +55,7 @@ export class BorrowedIndex {
   }
 
   async removeRowIf(shelf: string, expected: Row): Promise<boolean> {
-    for (const store of this.feeders()) if (await store.removeRowIf(shelf, expected)) return true;
+    for (const store of this.homes()) if (await store.removeRowIf(shelf, expected)) return true;
     return false;
   }
 
@@ -68,22 +71,42 @@ export class BorrowedIndex {
     return at + 1 < homes.length ? { items, next: JSON.stringify([at + 1]) } : { items };
   }
 
+  async isEmpty(): Promise<boolean> {
+    let page = await this.scanLedgers(undefined, 1);
+    while (page.items.length === 0 && page.next !== undefined) page = await this.scanLedgers(page.next, 1);
+    return page.items.length === 0;
+  }
+
   async close(): Promise<void> {
     await Promise.all([...this.stores.values()].map((store) => store.close()));
   }
 
   /** A ledger's name is `DATABASE:PATH`: of a source record, or of a target in the store itself. */
-  private homeOf(record: string): string {
+  private knownHome(record: string): string | undefined {
     const { places, sourceDatabases } = this.binding;
     const colon = record.indexOf(":");
     const database = record.slice(0, colon);
     if (sourceDatabases.includes(database)) return database;
     const keys = record.slice(colon + 1).split("/");
-    return places.find(({ path }) => fitsTemplate(path, keys))?.source.database ?? sourceDatabases[0] ?? "default";
+    return places.find(({ path }) => fitsTemplate(path, keys))?.source.database;
   }
 
-  private feeders(): Store[] {
-    return [...new Set(this.binding.places.map(({ source }) => source.database))].map((name) => this.open(name));
+  private homeOf(record: string): string {
+    return this.knownHome(record) ?? this.strays.get(record) ?? this.binding.sourceDatabases[0] ?? "default";
+  }
+
+  private async findStrays(records: readonly string[]): Promise<void> {
+    const unknown = records.filter((record) => this.knownHome(record) === undefined);
+    for (const home of unknown.length > 0 ? this.binding.sourceDatabases.slice(1) : []) {
+      for (const { record, entries } of await this.open(home).readLedgers(unknown)) {
+        if (entries.size > 0) this.strays.set(record, home);
+      }
+    }
+  }
+
+  /** Also those that feed no place today: one that is gone may have left rows there. */
+  private homes(): Store[] {
+    return this.binding.sourceDatabases.map((name) => this.open(name));
   }
 
   private byHome<Item>(items: readonly Item[], recordOf: (item: Item) => string): [Store, Item[]][] {

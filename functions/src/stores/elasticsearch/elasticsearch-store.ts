@@ -33,6 +33,8 @@ export class ElasticsearchStore implements Store {
   private readonly owner: string;
   /** What scans have found of a record where today's places would not look: paths, and perhaps borrowed entries. */
   private readonly strays = new Map<string, Set<string>>();
+  /** Whether a command has to look for borrowed entries of every record. One that resumes has not seen the earlier scans. */
+  private leftovers: boolean | "unasked" = false;
 
   constructor(
     private readonly transport: Transport,
@@ -50,6 +52,9 @@ export class ElasticsearchStore implements Store {
   }
 
   async readLedgers(records: readonly string[]): Promise<Ledger[]> {
+    if (this.leftovers === "unasked" && !records.every((record) => this.borrows(record))) {
+      this.leftovers = !(await this.borrowed.isEmpty());
+    }
     const [stamped, borrowed] = await Promise.all([
       this.stampedEntries(records),
       this.borrowed.readLedgers(records.filter((record) => this.borrows(record))),
@@ -118,6 +123,7 @@ export class ElasticsearchStore implements Store {
 
   async prepare({ apply }: { apply: boolean }): Promise<SchemaChange[]> {
     const { indices, settings } = this.binding;
+    this.leftovers = "unasked";
     const changes: SchemaChange[] = [];
     for (const index of indices.values())
       changes.push(...(await prepareIndex(this.transport, index, { apply, settings })));
@@ -207,7 +213,7 @@ export class ElasticsearchStore implements Store {
   /** A plain place needs nothing but its document, which saves a billed read in each round. */
   private borrows(record: string): boolean {
     const places = documentsOf(this.binding.places, record).map(({ place }) => place);
-    if (this.binding.notices || places.length === 0 || this.strays.has(record)) return true;
+    if (this.leftovers === true || this.binding.notices || places.length === 0 || this.strays.has(record)) return true;
     return places.some(({ lookups, ignoreUpdate, ignoreDelete }) => lookups.length > 0 || ignoreUpdate || ignoreDelete);
   }
 

@@ -7,7 +7,7 @@ import { ABANDONED, KEYLESS, packSlot, type Slot, UNPUSHED, unpackSlot } from ".
 
 /** How long a call has its copy to itself. After a crash, the retry waits this out. */
 export const LEASE_MICROS = 15_000_000;
-const END_TRIES = 5;
+export const END_TRIES = 5;
 
 /** One write to the service, and the entry that records it. */
 export interface Order {
@@ -32,6 +32,8 @@ export class Delivery {
   private readonly holder = randomUUID();
   /** Where the copy is, if the service picks that. */
   private at: string | undefined;
+  /** Whether it may have left the entry in doubt after others had taken it for settled. */
+  late = false;
 
   constructor(
     private readonly handlers: Handlers,
@@ -50,7 +52,11 @@ export class Delivery {
     this.at = before ? before.at : pushes ? UNPUSHED : undefined;
     const call = { holder: this.holder, expires: this.now() + LEASE_MICROS };
     const marked = { text: text ?? (before as Slot).text, at: this.at, call };
-    if (!(await this.swap(before, marked))) throw new ConflictError();
+    const began = await this.swap(before, marked).catch((error: unknown) => {
+      this.late = true; // It may have landed.
+      throw error;
+    });
+    if (!began) throw new ConflictError();
 
     let outcome: Outcome = "unmade";
     try {
@@ -91,6 +97,7 @@ export class Delivery {
       try {
         const current = tries === 0 ? marked : await this.read();
         const next = this.following(current, before, marked, outcome);
+        this.late ||= next !== current && current?.call?.holder !== this.holder;
         if (next !== current && !(await this.swap(current, next))) continue;
         // Another worker has pushed the entry too, and the index has its key.
         const isTwin = this.at && this.at !== KEYLESS && next && next.at !== this.at;

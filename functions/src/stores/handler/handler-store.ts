@@ -1,11 +1,12 @@
-import { RefusedError } from "../../errors";
+import { randomUUID } from "node:crypto";
+import { ConflictError, RefusedError } from "../../errors";
 import { deserialize, serialize } from "../../values/serialize";
 import { toJson } from "../../values/to-json";
 import { BorrowedIndex, type IndexBinding } from "../borrowed-index";
 import type { StoreContext } from "../database";
 import { fitsTemplate } from "../fits-template";
 import type { Cell, Change, Ledger, Operation, Page, Row, Snapshot, Store, StoredRecord } from "../store";
-import { Delivery, type Order } from "./delivery";
+import { Delivery, END_TRIES, type Order } from "./delivery";
 import type { Handlers } from "./handlers";
 import { unpackSlot } from "./slot";
 
@@ -91,8 +92,28 @@ export class HandlerStore implements Store {
     let committed: Promise<void> | undefined;
     const commitRest = (): Promise<void> => (committed ??= this.index.commit([{ record, operations: [...rest] }]));
     const { now = () => Date.now() * 1000 } = this.context;
-    for (const order of orders) await new Delivery(this.handlers, this.index, now, order).run(commitRest);
+    for (const order of orders) {
+      const delivery = new Delivery(this.handlers, this.index, now, order);
+      const needsMarks = (): boolean => delivery.late && order.ledger !== record;
+      await delivery.run(commitRest).finally(() => (needsMarks() ? this.markAgain(record, [...rest]) : undefined));
+      // So that the worker reads its ledger anew, and finds them.
+      if (needsMarks()) throw new ConflictError();
+    }
     await commitRest();
+  }
+
+  /** No record's ledger shows that a gathered path is in doubt, and the marks of a late call may have been cleared. */
+  private async markAgain(record: string, operations: readonly Operation[]): Promise<void> {
+    const marks = operations.flatMap((write) =>
+      write.type === "entry" && write.cell && write.key.startsWith("m") ? { ...write, key: `m${randomUUID()}` } : [],
+    );
+    for (let tries = 1; ; tries++) {
+      try {
+        return await this.index.commit([{ record, operations: marks }]);
+      } catch (error) {
+        if (tries === END_TRIES) throw error;
+      }
+    }
   }
 
   private orderOf(record: string, copy: Extract<Operation, { type: "copy" }>, entry: Operation | undefined): Order {

@@ -1,0 +1,82 @@
+import assert from "node:assert/strict";
+import { compile } from "../../functions/src/config/compile";
+import { firestore, handler, realtime } from "../../functions/src/index";
+import { runSync } from "../../functions/src/maintenance/sync";
+import { Driver } from "../../functions/src/testing/driver";
+import { twinOf } from "../../functions/src/testing/twins";
+import { World } from "../../functions/src/testing/world";
+
+const last = { path: "last", property: "text", options: { database: "service" } };
+
+/** Each of `versions` gives a config's sources. The first is the present one. */
+function stage(...versions: object[]) {
+  const held = new Map();
+  const heard = [];
+  const call = (method, run) => scheduler.call({ worker: scheduler.serving.worker, method, args: [] }, true, run);
+  const service = handler({
+    set: (path, value) => call("set", () => held.set(path, value)),
+    delete: (path) => call("delete", () => held.delete(path)),
+  });
+  const databases = { default: realtime(), docs: firestore(), service };
+  const hooks = { afterWrite: ({ path }) => heard.push(path) };
+  const rules = versions.map((sources) => compile({ databases, sources, hooks }));
+  const world = new World(rules[0], undefined, (database, options) =>
+    database.kind === "handler" ? { open: (context, bound) => bound.open(context) } : twinOf(database, options),
+  );
+  const { scheduler } = world;
+  const driver = new Driver(scheduler);
+  const hold = (name) => scheduler.hold(({ method }) => method === name);
+  const post = (text, database = "default") => {
+    world.write((twin) => twin.set("posts/a", { text }), { database });
+    return scheduler.pending.at(-1);
+  };
+  return { world, rules, scheduler, driver, held, heard, hold, post };
+}
+
+describe("histories that the simulation found on a handler", () => {
+  const posts = { path: "posts/{{id}}", places: { last } };
+
+  it("writes a gathered path again after a late call, although that call's worker then fails", async () => {
+    const { scheduler, driver, held, hold, post } = stage({ posts });
+    const slow = hold("set");
+    await driver.deliver(post("old"));
+    scheduler.now += 60_000_000;
+    await driver.deliver(post("new"));
+    const recheck = hold("readRows");
+    slow.release();
+    await driver.drain();
+    assert.equal(held.get("last"), "old");
+    await scheduler.fail(recheck.call);
+    await driver.settle(10_000);
+    assert.equal(held.get("last"), "new");
+  });
+
+  it("tells afterWrite of a call that another worker saw under way, although its own worker dies", async () => {
+    const { scheduler, driver, heard, hold, post } = stage({ posts });
+    const slow = hold("set");
+    const event = post("text");
+    await driver.deliver(event);
+    await driver.deliver(scheduler.add(event.job));
+    const settling = hold("swapEntry");
+    await scheduler.answer(slow.call);
+    scheduler.land(settling.call);
+    scheduler.crash(settling.call.worker);
+    await driver.settle(10_000);
+    assert.ok(heard.includes("last"));
+  });
+
+  it("clears a removed place's gathered path, whichever database its source lies in", async () => {
+    const notes = { path: "notes/{{id}}", places: { copy: { path: "noteCopies/{{id}}" } } };
+    const copy = { path: "postCopies/{{id}}" };
+    const sourcesWith = (places) => ({ notes, posts: { path: "posts/{{id}}", database: "docs", places } });
+    const { world, rules, scheduler, driver, held, post } = stage(sourcesWith({ copy }), sourcesWith({ copy, last }));
+    world.deploy(rules[1]);
+    post("text", "docs");
+    await driver.settle(10_000);
+    assert.equal(held.get("last"), "text");
+    world.deploy(rules[0]);
+    scheduler.add({ command: { name: "sync", run: (ports) => runSync(rules[0], ports, {}) } });
+    await driver.settle(10_000);
+    assert.deepEqual([...held], []);
+  });
+});

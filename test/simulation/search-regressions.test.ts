@@ -1,0 +1,53 @@
+import assert from "node:assert/strict";
+import { compile } from "../../functions/src/config/compile";
+import { realtime } from "../../functions/src/index";
+import { runSync } from "../../functions/src/maintenance/sync";
+import { Driver } from "../../functions/src/testing/driver";
+import { twinOf } from "../../functions/src/testing/twins";
+import { World } from "../../functions/src/testing/world";
+import { searchKind } from "./stores/search";
+
+function rulesWith(text: string) {
+  const card = {
+    path: "cards/{{id}}",
+    properties: { text },
+    columns: { text: "json" },
+    options: { database: "search" },
+  };
+  // This place keeps the lookup in use, though not in the search index.
+  const name = { path: "names/{{id}}", property: "author.name" };
+  return compile({
+    databases: { default: realtime(), search: searchKind.database({}) },
+    sources: { posts: { path: "posts/{{id}}", lookups: { author: "users/{{by}}" }, places: { card, name } } },
+  });
+}
+
+describe("histories that the simulation found on a search index", () => {
+  it("clears reverse entries that its places no longer need, wherever sync is stopped and resumed", async () => {
+    const [former, present] = [rulesWith("author.name"), rulesWith("text")];
+    for (let stop = 1, stopped = true; stopped; stop++) {
+      const world = new World(present, undefined, (database, options) =>
+        database.kind === "elasticsearch" ? searchKind.guest(options) : twinOf(database, options),
+      );
+      const driver = new Driver(world.scheduler);
+      await world.inspect("search").prepare({ apply: true });
+      world.deploy(former);
+      world.write((twin) => twin.set("posts/a", { text: "text", by: "ann" }));
+      await driver.settle(10_000);
+      const links = () => world.inspect("search").readRows("by:default:users/ann", { limit: 1 });
+      assert.equal((await links()).length, 1);
+
+      world.deploy(present);
+      let [saves, checkpoint] = [0, undefined];
+      const onCheckpoint = (next) => {
+        checkpoint = next;
+        if (++saves === stop) throw new Error("Stopped.");
+      };
+      const run = (ports) => runSync(present, ports, { checkpoint, onCheckpoint });
+      world.scheduler.add({ command: { name: "sync", run } });
+      await driver.settle(10_000);
+      assert.deepEqual(await links(), [], `stopped at checkpoint ${stop}`);
+      stopped = saves >= stop;
+    }
+  });
+});
