@@ -7,12 +7,12 @@ import { twinOf } from "../../functions/src/testing/twins";
 import { World } from "../../functions/src/testing/world";
 import { searchKind } from "./stores/search";
 
-function rulesWith(text: string) {
+function rulesWith(text: string, ignore = {}) {
   const card = {
     path: "cards/{{id}}",
     properties: { text },
     columns: { text: "json" },
-    options: { database: "search" },
+    options: { database: "search", ignore },
   };
   // This place keeps the lookup in use, though not in the search index.
   const name = { path: "names/{{id}}", property: "author.name" };
@@ -22,18 +22,24 @@ function rulesWith(text: string) {
   });
 }
 
+/** A post that was written under the former rules. */
+async function stage(former, present) {
+  const world = new World(present, undefined, (database, options) =>
+    database.kind === "elasticsearch" ? searchKind.guest(options) : twinOf(database, options),
+  );
+  const driver = new Driver(world.scheduler);
+  await world.inspect("search").prepare({ apply: true });
+  world.deploy(former);
+  world.write((twin) => twin.set("posts/a", { text: "text", by: "ann" }));
+  await driver.settle(10_000);
+  return { world, driver };
+}
+
 describe("histories that the simulation found on a search index", () => {
   it("clears reverse entries that its places no longer need, wherever sync is stopped and resumed", async () => {
     const [former, present] = [rulesWith("author.name"), rulesWith("text")];
     for (let stop = 1, stopped = true; stopped; stop++) {
-      const world = new World(present, undefined, (database, options) =>
-        database.kind === "elasticsearch" ? searchKind.guest(options) : twinOf(database, options),
-      );
-      const driver = new Driver(world.scheduler);
-      await world.inspect("search").prepare({ apply: true });
-      world.deploy(former);
-      world.write((twin) => twin.set("posts/a", { text: "text", by: "ann" }));
-      await driver.settle(10_000);
+      const { world, driver } = await stage(former, present);
       const links = () => world.inspect("search").readRows("by:default:users/ann", { limit: 1 });
       assert.equal((await links()).length, 1);
 
@@ -50,4 +56,24 @@ describe("histories that the simulation found on a search index", () => {
       stopped = saves >= stop;
     }
   });
+
+  for (const [what, former] of Object.entries({
+    "a payload": rulesWith("text", { update: true }),
+    "a reverse entry": rulesWith("author.name"),
+  })) {
+    it(`clears ${what} that is of no more use, although its record goes before sync comes to it`, async () => {
+      const present = rulesWith("text");
+      const { world, driver } = await stage(former, present);
+      world.deploy(present);
+      const listing = world.scheduler.hold(({ method }) => method === "scan");
+      world.scheduler.add({ command: { name: "sync", run: (ports) => runSync(present, ports) } });
+      await driver.deliver(world.scheduler.pending.at(-1));
+      world.write((twin) => twin.remove("posts/a"));
+      await driver.deliver(world.scheduler.pending.at(-1));
+      listing.release();
+      await driver.settle(10_000);
+      const store = world.inspect("search");
+      assert.deepEqual((await store.scanLedgers((await store.scanLedgers(undefined, 10)).next, 10)).items, []);
+    });
+  }
 });

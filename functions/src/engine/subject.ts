@@ -52,8 +52,13 @@ export class Subject {
     return this.sources.find(({ name }) => name === place.source) as SourceRule;
   }
 
-  looksUp(lookup: string): boolean {
-    const readings = [...this.places.map((place) => place.reads), ...this.sources.map((source) => source.cascade)];
+  /** With `database`, only what that store keeps reverse entries for counts. */
+  looksUp(lookup: string, database?: string): boolean {
+    const counts = (user: PlaceRule | SourceRule): boolean => user.database === (database ?? user.database);
+    const readings = [
+      ...this.places.filter(counts).map((place) => place.reads),
+      ...this.sources.filter(counts).map((source) => source.cascade),
+    ];
     return readings.some(({ lookups }) => lookups.some(({ id }) => id === lookup));
   }
 

@@ -88,10 +88,12 @@ export class Listing {
 /** Whether the config no longer has a use for this entry, or has given its place another shape. */
 function isMisplaced(context: Context, entry: Entry, subject: Subject, database: string): boolean {
   if (entry.kind === "lease") return false;
-  if (entry.kind === "link") return !subject.looksUp(entry.lookup);
+  if (entry.kind === "link") return !subject.looksUp(entry.lookup, database);
+  if (entry.kind === "notice" && !context.rules.hooks.afterWrite) return true;
   if (entry.kind === "birth") return !needsClaimedBirth(context, subject, subject.places);
   const place = subject.places.find(({ id }) => id === entry.place);
   if (place?.database !== database) return true;
+  if (entry.kind === "payload") return !place.ignoreUpdate && !place.ignoreDelete;
   if (entry.kind !== "copy" && entry.kind !== "claim" && entry.kind !== "share") return false;
   if (place.gathered === (entry.kind === "copy")) return true;
   const keys = entry.target.path.split("/");
