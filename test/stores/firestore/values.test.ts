@@ -88,6 +88,6 @@ describe("Firestore values", () => {
     const [read] = await t.store.read(["a/1"]);
     const { createTime } = await t.db().doc("a/1").get();
     assert.equal(read.created, createTime.seconds * 1e6 + createTime.nanoseconds / 1000);
-    assert.deepEqual(toValue(seen), [[null, toValue(read)]]);
+    assert.deepEqual(toValue(seen), [[null, toValue({ value: read.value, created: read.created })]]);
   });
 });

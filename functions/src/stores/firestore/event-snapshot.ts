@@ -6,6 +6,7 @@ import { decodeFields, decodeTime, type WireFields } from "./wire-values";
 /**
  * What a read of the store would have given for one side of an event; `undefined` if the document did not exist.
  * `data()` rounds integers above 2^53 and loses a reference's database, so the fields come from the payload itself.
+ * It has no version: a test double may give both sides one update time, and they would then pass for equal.
  */
 export function eventSnapshot(snapshot: DocumentSnapshot | undefined): Snapshot | undefined {
   if (!snapshot?.exists) return undefined;
@@ -17,7 +18,6 @@ export function eventSnapshot(snapshot: DocumentSnapshot | undefined): Snapshot 
     // A test double has no payload.
     value: fields ? present(decodeFields(fields), home) : snapshot.data(),
     created: microsOf(snapshot.createTime),
-    version: microsOf(snapshot.updateTime),
   };
 }
 

@@ -16,6 +16,7 @@ interface Call {
 /** An app of the Admin SDK with its one socket, opened on first use. */
 export class AdminLink {
   private app: App | undefined;
+  private database: Sdk.Database | undefined;
   /** Oldest first. */
   private readonly calls = new Set<Call>();
   private timer: NodeJS.Timeout | undefined;
@@ -46,8 +47,8 @@ export class AdminLink {
   }
 
   ref(app: App, path: string): Sdk.Reference {
-    const sdk = require("firebase-admin/database") as typeof Sdk;
-    return sdk.getDatabaseWithUrl(this.url, app).ref(`/${path}`);
+    this.database ??= (require("firebase-admin/database") as typeof Sdk).getDatabaseWithUrl(this.url, app);
+    return this.database.ref(`/${path}`);
   }
 
   /** Closes the link once its calls have ended. */
@@ -58,7 +59,7 @@ export class AdminLink {
 
   async close(): Promise<void> {
     const { app } = this;
-    this.app = undefined;
+    this.app = this.database = undefined;
     this.failAll(closedError());
     if (app) await deleteAdminApp(app);
   }
