@@ -13,7 +13,8 @@ export function checkCascade({ plan, timeline, features }: Case) {
       const author = authorOf(versions.at(-1).value) as string;
       if (end && !end.byApp && hasOwnFields(versions.at(-1).value)) {
         features.add("cascade");
-        if (plan.cascade && timeline.versions.get(author)?.some((it) => it.time < end.time && isGone(it))) continue;
+        const cascaded = plan.cascade || plan.former?.cascade;
+        if (cascaded && timeline.versions.get(author)?.some((it) => it.time < end.time && isGone(it))) continue;
         throw new Wrong("cascade", `${path} was deleted, though its author never was`, author);
       }
       const gone = timeline.lives(author).at(-1)?.end?.time;
