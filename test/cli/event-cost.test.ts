@@ -7,6 +7,7 @@ import { deploy } from "../triggers/deploy";
 
 const copy = { path: "titles/{{id}}", properties: ["title"] };
 const count = { operation: "count", path: "counts/{{by}}" };
+const isHost = (path) => path.startsWith("users/");
 const SHAPES = {
   "one copy": { places: { copy } },
   "three copies, one of them constant": {
@@ -20,6 +21,7 @@ const SHAPES = {
   "a count": { places: { count } },
   "a sum beside a copy": { places: { copy, sum: { operation: "sum", path: "sums/{{by}}", property: "size" } } },
   "a count on a host": { places: { count: { ...count, path: "users/{{by}}", field: "posts" } } },
+  "a field of the record itself": { places: { own: { path: "posts/{{id}}", field: "heading", property: "title" } } },
   "the newest at one path": { places: { last: { path: "last/post", property: "title" } } },
   "a copy that ignores updates": { places: { copy: { ...copy, options: { ignore: { update: true } } } } },
   "a copy that ignores deletes": { places: { copy: { ...copy, options: { ignore: { delete: true } } } } },
@@ -46,7 +48,7 @@ for (const [kind, databases] of Object.entries({
       delivery.pause();
       await write(path, value);
       meter.reset();
-      await delivery.deliver(delivery.take());
+      await delivery.deliver(delivery.take().filter(({ to }) => isHost(path) || !to.name.endsWith("related")));
       const { realtime: tree, firestore: docs } = meter.snapshot();
       delivery.resume();
       await app.settle();

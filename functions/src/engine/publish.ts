@@ -1,14 +1,12 @@
 import { all, chunks } from "../batcher";
 import { ConflictError } from "../errors";
-import type { Snapshot, Target } from "../stores/store";
+import type { Target } from "../stores/store";
 import type { Context } from "./context";
 import { isZero } from "./format/amounts";
 import { targetId } from "./format/entries";
 import { gatheringShelf, rowPrefix } from "./format/shelves";
-import { inspect, type Inspection } from "./inspect";
-import type { RecordRef } from "./record-id";
+import { inspect } from "./inspect";
 import type { Problem } from "./reporter";
-import type { Step } from "./survey/diff";
 import { dropEntry, type Writer } from "./writer";
 
 /** Writes to one target in one round. A target that is still moving after them waits for the next. */
@@ -93,7 +91,8 @@ async function publish(context: Context, writer: Writer, item: Publishable): Pro
       return { settled: true, problem };
     }
     if (writes === WRITES) return { settled: false };
-    const step = writeOf(place, target, found);
+    const operations = [{ type: "copy", target, value: found.wanted, gathered: true } as const];
+    const step = { place, marks: target, was: found.actual, operations };
     try {
       await writer.commit([step]);
     } catch (error) {
@@ -102,33 +101,4 @@ async function publish(context: Context, writer: Writer, item: Publishable): Pro
     }
     if (writer.refused.has(step)) return { settled: true };
   }
-}
-
-function writeOf(place: string, target: Target, { actual, wanted }: Inspection): Step {
-  return { place, marks: target, was: actual, operations: [{ type: "copy", target, value: wanted, gathered: true }] };
-}
-
-/**
- * The writes to a record's own fields that its new claims call for. Nothing else claims such a field, and the host has
- * just been read, so they can go in the same commit. Publishing then finds nothing left to write.
- */
-export async function publishEarly(
-  context: Context,
-  record: RecordRef,
-  host: Snapshot,
-  steps: readonly Step[],
-): Promise<Step[]> {
-  const writes: Step[] = [];
-  for (const {
-    marks: target,
-    operations: [row],
-  } of steps) {
-    const place = target?.path === record.path ? context.catalog.gathererOf(record.database, target) : undefined;
-    if (!target || !place || !context.catalog.traits(place).own || row?.type !== "row" || !row.cell) continue;
-    const rows = [{ key: row.key, text: row.cell.text }];
-    const shelves = { readRows: () => Promise.resolve(rows) };
-    const found = await inspect(context, record.database, target, { shelves, host });
-    if (found.differs) writes.push(writeOf(place.id, target, found));
-  }
-  return writes;
 }

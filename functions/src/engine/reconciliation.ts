@@ -5,8 +5,9 @@ import type { Context } from "./context";
 import { isZero } from "./format/amounts";
 import { BIRTH_KEY, LEASE_KEY, targetId } from "./format/entries";
 import { Lease } from "./lease";
+import { withOwnField } from "./own-field";
 import type { RecordEvent } from "./ports";
-import { type Publishable, publishAll, publishEarly } from "./publish";
+import { type Publishable, publishAll } from "./publish";
 import type { Subject } from "./subject";
 import { linkOperations, type Step } from "./survey/diff";
 import { History } from "./survey/history";
@@ -90,7 +91,7 @@ export class Reconciliation {
     this.reborn ||= this.droppedBirth && found.current !== undefined;
     for (const problem of found.problems) await subject.report(problem);
 
-    const steps = this.refused.size > 0 ? found.steps.filter((step) => !this.refused.has(nameOf(step))) : found.steps;
+    const steps = await this.stepsToTake(found);
     const lacksLease = this.lease.isLackingFor(steps, found);
     const always = options.foundUnder === undefined ? [] : this.foundLinks(found, options.foundUnder);
     if (!always || (options.foundUnder !== undefined && (lacksLease || found.birth))) return "given up";
@@ -107,9 +108,7 @@ export class Reconciliation {
     const writer = new Writer(context, context.connection(database), found.ledger, { always, onWritten, onRefused });
     await writer.adopt(found.entries, found.minds, found.wanted);
     const release = found.entries.has(LEASE_KEY) ? [dropEntry(LEASE_KEY)] : [];
-    const host = database === subject.ref.database && steps.some(({ marks }) => marks) ? found.current : undefined;
-    const fields = host ? await publishEarly(context, subject.ref, host, steps) : [];
-    if (steps.length + release.length > 0) await writer.commit([...steps, ...fields, ...release]);
+    if (steps.length + release.length > 0) await writer.commit([...steps, ...release]);
     this.owesHistory = false;
 
     const publications = await publishAll(context, writer, this.audit ? gatheredTargets(found) : []);
@@ -125,6 +124,14 @@ export class Reconciliation {
     if (writer.keptNotice && this.refused.size === 0) return "again";
     await this.sweepShares(found);
     return "settled";
+  }
+
+  private async stepsToTake({ steps, current }: Survey): Promise<readonly Step[]> {
+    const { ref } = this.subject;
+    if (current && this.database === ref.database && steps.some(({ marks }) => marks)) {
+      steps = await Promise.all(steps.map((step) => withOwnField(this.context, ref, current, step)));
+    }
+    return this.refused.size > 0 ? steps.filter((step) => !this.refused.has(nameOf(step))) : steps;
   }
 
   /** The writes that keep the record findable; undefined if it is not, or should no longer be. */

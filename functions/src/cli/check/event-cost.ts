@@ -57,7 +57,11 @@ function storeCost(catalog: Catalog, source: SourceRule, database: string, chang
   // A round reads the record, its ledger and its lookups. Each write is followed by one more round.
   const round = 2 + (claimsBirth && !isHome ? 1 : 0) + (change === "delete" ? 0 : lookups);
   // A gathered target is read with its rows, written, and read again.
-  const publishing = sum(gathered.map((place) => 2 * (shelfReads(catalog, place) + 1)));
+  // A field of the record itself is written with its claim instead, or has gone with the record. Firestore then misses the
+  // claim by its key, and asks by a query too.
+  const others = gathered.filter((place) => !catalog.traits(place).own);
+  const checked = isTree || change === "delete" ? gathered.length - others.length : 0;
+  const publishing = sum(others.map((place) => 2 * (shelfReads(catalog, place) + 1))) + (isTree ? 2 : 3) * checked;
   // Conditional writes, each a read too: of the creation time, the lease, and a share that has fallen to zero.
   const swaps = births + leases + (isTree && change === "delete" ? totals.length : 0);
   const rounds = 1 + commits + leases + (change === "create" ? births : 0);
@@ -65,10 +69,10 @@ function storeCost(catalog: Catalog, source: SourceRule, database: string, chang
   const reads = rounds * round - (isTree ? 0 : commits) + publishing + swaps;
 
   // Firestore keeps a ledger's entries in one document, which each commit writes once. In a tree each is a path.
-  const rowsAndCopies = written.length + gathered.length + links;
+  const rowsAndCopies = written.length + (change === "delete" ? others : gathered).length + links;
   const amounts = sum(totals.map(({ operation }) => (operation === "sum" && change !== "update" ? 2 : 1)));
-  const entries = 2 * amounts + written.length + links + payloads.length + 4 * gathered.length + leases;
-  const ledgerWrites = isTree ? entries : commits + (gathered.length > 0 ? 2 : 0);
+  const entries = 2 * amounts + written.length + links + payloads.length + 4 * others.length + 2 * checked + leases;
+  const ledgerWrites = isTree ? entries : commits + (others.length > 0 ? 2 : Math.min(checked, 1));
   return { reads, writes: rowsAndCopies + ledgerWrites + swaps };
 }
 

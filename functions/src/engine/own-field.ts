@@ -1,0 +1,28 @@
+import type { Snapshot } from "../stores/store";
+import type { Context } from "./context";
+import { inspect } from "./inspect";
+import type { RecordRef } from "./record-id";
+import type { Step } from "./survey/diff";
+
+/**
+ * If the step claims a field of the record itself, it also writes that field: nothing else claims it, and its host has
+ * just been read. A guarded commit then leaves nothing to publish. Any other may have raced, and keeps its mark.
+ */
+export async function withOwnField(context: Context, record: RecordRef, host: Snapshot, step: Step): Promise<Step> {
+  const { marks: target, operations } = step;
+  const [row] = operations;
+  if (target?.path !== record.path || row?.type !== "row" || !row.cell) return step;
+  const place = context.catalog.gathererOf(record.database, target);
+  if (!place || !context.catalog.traits(place).own) return step;
+
+  const rows = [{ key: row.key, text: row.cell.text }];
+  const shelves = { readRows: () => Promise.resolve(rows) };
+  const { differs, wanted, actual } = await inspect(context, record.database, target, { shelves, host });
+  if (!differs) return step;
+  return {
+    place: place.id,
+    was: actual,
+    marks: context.connection(record.database).store.guarded ? undefined : target,
+    operations: [...operations, { type: "copy", target, value: wanted, gathered: true }],
+  };
+}
