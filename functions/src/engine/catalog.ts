@@ -7,7 +7,7 @@ import { isEmptyContainer, omit } from "./project/fields";
 import type { RecordRef } from "./record-id";
 
 /** Facts about a place that follow from its rule. */
-export interface Traits {
+interface Traits {
   /** Whether its gathered targets rank claims, as against adding amounts up. */
   readonly claims: boolean;
   /** Whether claims of several records can meet at one target. */

@@ -19,7 +19,7 @@ const TASK_BYTES = 90_000;
 
 type RecordsTask = Extract<Task, { kind: "records" }>;
 
-export interface FanOut {
+interface FanOut {
   readonly store: string;
   readonly lookup: string;
   readonly after?: string;

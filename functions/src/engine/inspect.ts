@@ -25,7 +25,7 @@ interface Gathered {
 }
 
 /** A gathered target, as the index says it should be and as it is. */
-export interface Inspection extends Omit<Gathered, "value"> {
+interface Inspection extends Omit<Gathered, "value"> {
   readonly place: PlaceRule | undefined;
   readonly wanted: Value | undefined;
   /** The print of what the target holds. */
@@ -35,7 +35,7 @@ export interface Inspection extends Omit<Gathered, "value"> {
   readonly error?: UnfitError;
 }
 
-export interface InspectOptions {
+interface InspectOptions {
   /** A target that no record gives to is then none of our business, unless its host counts as absent. */
   readonly claimedOnly?: boolean;
   /** Stands in for the store's shelves, to ask what would be published after changes that have not been made. */

@@ -6,7 +6,7 @@ import { type Outcome, type ReconcileOptions, Reconciliation, ROUNDS } from "./r
 import type { Subject } from "./subject";
 import { needsClaimedBirth } from "./survey/birth";
 
-export interface Work extends ReconcileOptions {
+interface Work extends ReconcileOptions {
   /** Default: every store that the record's places write to. */
   readonly stores?: readonly string[];
   /** Work with an event takes no other option, so that events for one record can share their rounds. */

@@ -21,7 +21,7 @@ export interface CopyWrite {
   readonly was: Step["was"];
 }
 
-export interface WriterOptions {
+interface WriterOptions {
   /** Goes with every commit. */
   readonly always?: readonly Operation[];
   readonly onWritten?: (write: CopyWrite) => void;

@@ -6,7 +6,7 @@ import type { Output } from "../project/project";
 // The entries of a ledger, format 1. The first letter of a key gives the kind. The text is a JSON array, as in `toCell`.
 
 /** `c`: the record owns the copy at `target`. Keyed by the path, so a renamed place takes its copies over. */
-export interface CopyEntry {
+interface CopyEntry {
   readonly kind: "copy";
   readonly place: string;
   readonly target: Target;
@@ -57,13 +57,13 @@ export interface MarkEntry {
 }
 
 /** `b`: the creation time that was claimed for the record. It lies in the record's own database. */
-export interface BirthEntry {
+interface BirthEntry {
   readonly kind: "birth";
   readonly time: number;
 }
 
 /** `e`: a worker is about to add to a total. */
-export interface LeaseEntry {
+interface LeaseEntry {
   readonly kind: "lease";
   readonly holder: string;
   readonly expires: number;

@@ -9,7 +9,7 @@ const UNRANKED = [0xff];
 /** Plain arrays: at these lengths, a Buffer costs more to make than to fill. */
 type Bytes = readonly number[];
 
-export interface Ranked {
+interface Ranked {
   /** The value to rank by. Anything but a boolean, number, time or string ranks last. */
   readonly by: Value;
   readonly order: "asc" | "desc";

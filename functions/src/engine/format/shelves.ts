@@ -18,7 +18,7 @@ import type { Value } from "../../values/value";
 const FIELD_PREFIX_LENGTH = 17;
 const NO_FIELD = digest("null");
 
-export type RowKind = "c" | "d" | "t";
+type RowKind = "c" | "d" | "t";
 
 export function gatheringShelf({ path }: Target): string {
   return `at:${path}`;

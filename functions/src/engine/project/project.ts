@@ -27,7 +27,7 @@ export interface Output {
 export type Skip =
   { readonly why: "where" | "no-value" } | { readonly why: "variable" | "each"; readonly name: string };
 
-export interface Projection {
+interface Projection {
   readonly catalog: Catalog;
   readonly place: PlaceRule;
   /** The source record's database. */

@@ -14,7 +14,7 @@ export interface Step {
   readonly was?: string;
 }
 
-export interface Comparison {
+interface Comparison {
   readonly record: string;
   readonly entries: ReadonlyMap<string, Entry>;
   readonly wanted: ReadonlyMap<string, Wanted>;

@@ -1,7 +1,7 @@
 import type { Snapshot } from "../../stores/store";
 import type { RecordEvent } from "../ports";
 
-export interface Milestone {
+interface Milestone {
   readonly time: number;
   /** The record as it was created, or as it was when deleted. */
   readonly snapshot: Snapshot;

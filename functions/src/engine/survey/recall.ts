@@ -14,7 +14,7 @@ export interface Recollection {
   readonly payload: PayloadEntry | undefined;
 }
 
-export interface Recaller {
+interface Recaller {
   readonly place: PlaceRule;
   readonly history: History;
   readonly entries: ReadonlyMap<string, Entry>;

@@ -24,7 +24,7 @@ export interface Wanted {
   readonly output?: Output;
 }
 
-export interface Owner extends Identity {
+interface Owner extends Identity {
   readonly id: string;
   readonly created: number;
   /** Whether its claims are those of a deleted record, which may displace others' for good. */
