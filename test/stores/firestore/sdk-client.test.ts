@@ -41,6 +41,21 @@ describe("the Firestore client", () => {
     assert.deepEqual(found, [0, 1203]);
   });
 
+  it("fetches records, ledgers and likely rows of one turn in one request, and queries for a row that is not there", async () => {
+    const row = (key) => ({ type: "row", shelf: "s", key, cell: { text: key } });
+    await write(t.store, [copy("a/1", { n: 1 }), entry("k", "x"), row("ra"), row("rb")]);
+    const first = (likely) => t.store.readRows("s", { prefix: "r", limit: 1, likely });
+    t.backend.meter.reset();
+    const [[record], [ledger], rows] = await Promise.all([
+      t.store.read(["a/1"]),
+      t.store.readLedgers(["r"]),
+      first("rb"),
+    ]);
+    assert.deepEqual([record.value, ledger.entries.size, rows], [{ n: 1 }, 1, [{ key: "rb", text: "rb" }]]);
+    assert.equal(t.backend.meter.snapshot().firestore.calls, 1);
+    assert.deepEqual(await first("rc"), [{ key: "ra", text: "ra" }]);
+  });
+
   it("scans only what a pattern's literal start allows", async () => {
     const paths = ["u/a/posts/1", "u/b/posts/1", "u/b/posts/2", "u/b/posts/2/posts/3", "u-/a/posts/1", "posts/1"];
     await Promise.all(paths.map((path) => t.db().doc(path).set({})));
