@@ -77,6 +77,12 @@ describe("zodNamespace", () => {
     );
   });
 
+  it("looks past comments and other imports, and not into a string", () => {
+    const head = '// `a`\n/* b */\nimport "c";\nimport { d } from "d"\n';
+    const text = '\nconst sample = `\nimport { z } from "zod";\n`;';
+    assert.equal(zodNamespace(`${head}import { z } from "zod";${text}`), `${head}import * as z from "zod";${text}`);
+  });
+
   it("leaves other imports alone", () => {
     const code = 'import { z as y } from "zod";\nimport { z } from "zodiac";\nimport type { z } from "zod";';
     assert.equal(zodNamespace(code), code);

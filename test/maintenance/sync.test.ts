@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { defineConfig } from "../../functions/src/index";
+import { Bill } from "../../functions/src/maintenance/bill";
 import { sandbox } from "../../functions/src/testing";
 import { countsOf, KINDS, site } from "./site";
 
@@ -167,6 +168,34 @@ for (const kind of KINDS) {
       const sizes = [];
       await app.sync({ onCheckpoint: ({ pending }) => pending && sizes.push(pending.length) });
       assert.deepEqual(sizes, [1, 2, 2, 2, 1]);
+    });
+
+    it("takes few records at a time when each looks up a large one, and many when they share it", async () => {
+      const mostAtOnce = async (articleOf) => {
+        const card = { path: "cards/{{id}}", property: "article.title" };
+        const app = site(kind, posts({ card }, { lookups: { article: "articles/{{on}}" } }));
+        for (let n = 0; n < 80; n++) {
+          app.db.set(`posts/p${n}`, { on: articleOf(n) });
+          app.db.set(`articles/${articleOf(n)}`, { title: "a", body: "x".repeat(100_000) });
+        }
+        const sizes = [];
+        await app.sync({ onCheckpoint: ({ pending }) => pending && sizes.push(pending.length) });
+        return Math.max(...sizes.slice(1));
+      };
+      assert.deepEqual([await mostAtOnce((n) => `a${n}`), await mostAtOnce(() => "a")], [19, 55]);
+    });
+
+    it("reads as much as the plan has billed", async () => {
+      const own = { path: "posts/{{id}}", field: "copy", property: "text" };
+      for (const places of [{ cards }, { own }]) {
+        const app = site(kind, posts(places));
+        fill(app, 20);
+        const [{ reads }] = (await app.plan()).bill;
+        const [bill, { store }] = [new Bill(), app.ports];
+        app.ports.store = () => bill.counting("default", store());
+        await app.sync();
+        assert.equal(bill.lines()[0].reads, reads, Object.keys(places)[0]);
+      }
     });
 
     it("keeps to the selection, which may name a place that is gone", async () => {

@@ -1,4 +1,5 @@
 import type { PlaceRule } from "../config/rules";
+import type { Snapshot } from "../stores/store";
 import { print } from "./project/fields";
 import type { Survey } from "./survey/survey";
 
@@ -14,6 +15,7 @@ export class BatchSize {
   private fits = 0;
   private weight = 0;
   private weighed = 0;
+  private readonly seen = new WeakSet<Snapshot>();
 
   /** With `each`, one record may have thousands of copies, so the first is weighed alone. */
   constructor(
@@ -33,8 +35,13 @@ export class BatchSize {
     return Math.max(1, Math.min(Math.floor(this.fits / this.size), MOST_LANES));
   }
 
-  weigh({ current, entries, wanted }: Survey): void {
+  weigh({ current, entries, wanted, outlook }: Survey): void {
     this.weighEntries(Math.max(entries.size, wanted.size), print(current?.value).length);
+    for (const lookedUp of outlook.sight.lookups.held) {
+      // Records that look one record up side by side share its snapshot. The re-check holds a second.
+      if (!this.seen.has(lookedUp)) this.weight += 2 * print(lookedUp.value).length;
+      this.seen.add(lookedUp);
+    }
   }
 
   /** One record or ledger, whose entries each stand for a value of so many bytes. */

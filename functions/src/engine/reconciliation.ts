@@ -29,6 +29,7 @@ export interface ReconcileOptions extends SurveyOptions {
    */
   readonly foundUnder?: string;
   readonly onWritten?: (write: CopyWrite) => void;
+  /** Hears of the first round. */
   readonly onSurveyed?: (found: Survey) => void;
 }
 
@@ -85,7 +86,7 @@ export class Reconciliation {
     this.known = {};
     const { clearUnknown, only } = options;
     const found = await survey(context, subject, database, history, { audit: this.audit, clearUnknown, only }, known);
-    options.onSurveyed?.(found);
+    if (!known.outlook) options.onSurveyed?.(found);
     const asksAgain = history.endRound();
     this.known = { outlook: found.outlook };
     this.reborn ||= this.droppedBirth && found.current !== undefined;
@@ -105,7 +106,8 @@ export class Reconciliation {
       return subject.report({ record: subject.ref, place: step.place ?? "(lookups)", error });
     };
     const { onWritten } = options;
-    const writer = new Writer(context, context.connection(database), found.ledger, { always, onWritten, onRefused });
+    const writing = { always, inRun: subject.inRun, onWritten, onRefused };
+    const writer = new Writer(context, context.connection(database), found.ledger, writing);
     await writer.adopt(found.entries, found.minds, found.wanted);
     const release = found.entries.has(LEASE_KEY) ? [dropEntry(LEASE_KEY)] : [];
     if (steps.length + release.length > 0) await writer.commit([...steps, ...release]);

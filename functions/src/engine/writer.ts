@@ -24,6 +24,7 @@ export interface CopyWrite {
 interface WriterOptions {
   /** Goes with every commit. */
   readonly always?: readonly Operation[];
+  readonly inRun?: boolean;
   readonly onWritten?: (write: CopyWrite) => void;
   readonly onRefused: (step: Step, error: RefusedError) => Promise<void>;
 }
@@ -170,7 +171,8 @@ export class Writer {
     if (this.conflict) throw this.conflict;
     const operations = [...parcels.flatMap((parcel) => parcel.operations), ...(this.options.always ?? [])];
     try {
-      this.version = await this.connection.commit({ record: this.ledger.record, version: this.version, operations });
+      const change = { record: this.ledger.record, version: this.version, operations, inRun: this.options.inRun };
+      this.version = await this.connection.commit(change);
     } catch (error) {
       if (error instanceof ConflictError) this.conflict = error;
       if (!(error instanceof RefusedError)) throw error;

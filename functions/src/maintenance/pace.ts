@@ -34,7 +34,7 @@ export class Pace {
   async spend(read: number): Promise<void> {
     if (this.rate === undefined) return;
     // Time that a slow batch has lost is not made up for with a burst.
-    this.due = Math.max(this.due + (read * 1e6) / this.rate, this.ports.now());
+    this.due = Math.max(this.due, this.ports.now()) + (read * 1e6) / this.rate;
     await this.ports.sleep((this.due - this.ports.now()) / 1000);
   }
 }

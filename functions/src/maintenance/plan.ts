@@ -5,28 +5,34 @@ import { Audit } from "./audit";
 import { Bill } from "./bill";
 import type { Plan, ScanOptions } from "./reports";
 import { prepareStores } from "./schemas";
-import { Tally } from "./tally";
+import { type Drift, Tally } from "./tally";
 
 /** What `sync` would do. It writes nothing, so it cannot see what a place would make of copies that do not exist yet. */
 export async function runPlan(rules: Rules, ports: LocalPorts, options: ScanOptions = {}): Promise<Plan> {
   const bill = new Bill();
   const { context } = new LocalEngine(rules, { ...ports, store: (name) => bill.counting(name, ports.store(name)) });
   const filled = new Set<string>();
+  const isGuarded = (database: string): boolean => context.connection(database).store.guarded;
+  const billPublication = ({ database, target }: Drift): void => {
+    const place = context.catalog.gathererOf(database, target);
+    // A record's own field goes with its claim, and on a guarded store takes the place of the write that clears a mark.
+    // The pass over the hosts reads it again, with its claim and the host's ledger.
+    if (place && context.catalog.traits(place).own) bill.add(database, 3, isGuarded(database) ? 0 : 1);
+    // Any other writes the target and a mark, and then reads the target and its shelf again.
+    else if (place) bill.add(database, 2, 2);
+  };
   const audit: Audit = new Audit(context, options, {
     found(defects): void {
       for (const defect of defects) {
         if ("drift" in defect) tally.add(defect.drift);
         else if (defect.invalid.code !== "cascade-missed") tally.addInvalid(defect.invalid);
-        // A publication writes the target and a mark, and then reads the target and its shelf again.
-        if ("drift" in defect && context.catalog.gathererOf(defect.drift.database, defect.drift.target)) {
-          bill.add(defect.drift.database, 2, 2);
-        }
+        if ("drift" in defect) billPublication(defect.drift);
       }
     },
     surveyed(found, record, database): void {
       for (const entry of found.entries.values()) if ("target" in entry) filled.add(entry.place);
       if (found.steps.length === 0) return;
-      bill.add(database, 1, writesOf(found));
+      bill.add(database, isGuarded(database) ? 0 : 1, writesOf(found));
       bill.add(record.database, 1 + lookupsOf(found), found.birth ? 1 : 0);
     },
   });

@@ -76,6 +76,8 @@ export interface Change {
   /** From the ledger as it was read, or from the commit since. */
   readonly version: unknown;
   readonly operations: readonly Operation[];
+  /** A hint: it is one of many that `sync` makes on its way through a source. */
+  readonly inRun?: boolean;
 }
 
 export interface Page<Item> {

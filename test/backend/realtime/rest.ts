@@ -11,6 +11,12 @@ import type { RealtimeOptions } from "./server";
 const OPS: Record<string, string> = { GET: "get", PUT: "set", PATCH: "update", DELETE: "set" };
 const PARAMETERS = new Set(["ns", "shallow", "disableTriggers", "print", "access_token", "writeSizeLimit"]);
 const MAX_WRITE_BYTES = 256 * 2 ** 20;
+/** As Google's REST API words these refusals. It gives no code. */
+const IN_WORDS: Record<string, string> = {
+  too_many_triggers: "This request would cause too many functions to be triggered.",
+  trigger_payload_too_large: "This request would cause a function payload exceeding the maximum size allowed.",
+  write_too_big: "Data to write exceeds the maximum size that can be modified with a single request.",
+};
 
 export async function serveRest(
   request: IncomingMessage,
@@ -79,5 +85,6 @@ function replyToError(error: unknown): Reply {
   if (error instanceof SyntaxError) return reply(400, `The body is not JSON: ${error.message}`);
   if (error instanceof URIError) return reply(400, "The path is not valid percent-encoding.");
   if (!(error instanceof Refusal)) throw error;
+  if (Object.hasOwn(IN_WORDS, error.status)) return reply(400, IN_WORDS[error.status]);
   return reply(error.status === "not_implemented" ? 501 : 400, `${error.status.toUpperCase()}: ${error.message}`);
 }

@@ -183,6 +183,35 @@ describe("Realtime Database through the Admin SDK", () => {
     assert.ok((await store.readLedgers(["r"]))[0].entries.get("e").text === cell.text);
   });
 
+  it("sends a long update of a sync over REST, unless a proxy is set, and any other over the socket", async () => {
+    const store = world.open();
+    const { fetch } = globalThis;
+    const environment = { ...process.env };
+    const usesRest = async (inRun) => {
+      let used = false;
+      globalThis.fetch = (...args) => ((used = true), fetch(...args));
+      await store.commit([{ record: "r", operations: [copy("long", "x".repeat(20_000))], inRun }]);
+      return used;
+    };
+    try {
+      for (const name of Object.keys(environment)) if (/^https?_proxy$/i.test(name)) delete process.env[name];
+      assert.deepEqual([await usesRest(true), await usesRest(false)], [true, false]);
+      // The socket is open already, so nothing connects to this.
+      process.env.HTTPS_PROXY = `http://${process.env.FIREBASE_DATABASE_EMULATOR_HOST}`;
+      assert.equal(await usesRest(true), false);
+    } finally {
+      globalThis.fetch = fetch;
+      delete process.env.HTTPS_PROXY;
+      Object.assign(process.env, environment);
+    }
+  });
+
+  it("knows a refusal over REST by its words, whatever the status", () => {
+    const body = '{"error":"This request would cause too many functions to be triggered."}';
+    assert.match(restFault(412, body, "db").message, /TOO_MANY_TRIGGERS/);
+    assert.equal(restFault(412, body, "db").code, "write-refused");
+  });
+
   it("keeps an emoji whole where the SDK would cut a message into frames", async () => {
     const store = world.open();
     // Three UTF-16 units, so that some frame ends inside a pair wherever the text starts.

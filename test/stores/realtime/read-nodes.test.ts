@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { FireplacesError } from "../../../functions/src/errors";
 import { readNodes } from "../../../functions/src/stores/realtime/read-nodes";
 import { compareKeys } from "../../../functions/src/stores/realtime/tree-keys";
 
@@ -23,7 +24,7 @@ function clientOf(keys: string[]) {
       asked.map((key) => `parent/${key}`),
       () => inRun,
     );
-  return { cost, read };
+  return { client, cost, read };
 }
 
 const numbered = (count: number, step = 1) => Array.from({ length: count }, (_, at) => String(at * step));
@@ -52,6 +53,14 @@ describe("readNodes", () => {
     const { cost, read } = clientOf(numbered(1000));
     await read(numbered(10, 100));
     assert.deepEqual(cost, { requests: 10, nodes: 19 });
+  });
+
+  it("reads one by one when a range takes too long, and not after another fault", async () => {
+    const { client, read } = clientOf(numbered(10));
+    client.children = () => Promise.reject(new FireplacesError("unreachable", "No answer."));
+    assert.deepEqual(await read(numbered(4)), ["value of 0", "value of 1", "value of 2", "value of 3"]);
+    client.children = () => Promise.reject(new FireplacesError("permission-denied", "Denied."));
+    await assert.rejects(read(numbered(4)), { code: "permission-denied" });
   });
 
   it("downloads nothing else without the hint", async () => {

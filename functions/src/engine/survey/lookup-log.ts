@@ -12,6 +12,8 @@ import { isUnchanged, type Subject } from "../subject";
 /** Reads looked-up records for one round, each once, and notes the reverse entries that this calls for. */
 export class LookupLog {
   readonly links: LinkEntry[] = [];
+  /** The looked-up records that exist, which it holds in memory. */
+  readonly held = new Set<Snapshot>();
   private readonly reads = new Map<string, Promise<Snapshot | undefined>>();
 
   constructor(private readonly context: Context) {}
@@ -36,7 +38,9 @@ export class LookupLog {
 
   async read(lookup: LookupRule, record: RecordRef, link: boolean, place?: PlaceRule): Promise<unknown> {
     if (link) this.links.push({ kind: "link", lookup: lookup.id, lookedUp: recordId(record) });
-    const value = (await this.fetch(record))?.value;
+    const snapshot = await this.fetch(record);
+    if (snapshot) this.held.add(snapshot);
+    const value = snapshot?.value;
     const hosts = place?.database === record.database && matches(place.path, record.path.split("/"));
     return hosts && place.field ? omit(value, place.field) : value;
   }

@@ -78,14 +78,15 @@ export class AdminClient implements TreeClient {
     });
   }
 
-  update(writes: ReadonlyMap<string, TreeWrite>): Promise<void> {
+  update(writes: ReadonlyMap<string, TreeWrite>, bulk = false): Promise<void> {
     const values = Object.fromEntries(
       [...writes].map(([path, write]) => [path, "add" in write ? { ".sv": { increment: write.add } } : write.value]),
     );
     const body = JSON.stringify(values);
     // The SDK cuts a long message into frames even between the halves of a surrogate pair, which loses the character.
     // It also builds a tree of all the paths, which in a backfill takes longer than working them out did.
-    if (body.length > ONE_FRAME) return this.use((connection) => connection.patch(body));
+    const overRest = body.length > ONE_FRAME && ((bulk && !hasProxy()) || /[\ud800-\udbff]/.test(body));
+    if (overRest) return this.use((connection) => connection.patch(body));
     return this.use(({ writer }) =>
       writer.call((app) => {
         const root = writer.ref(app, "");
@@ -125,6 +126,11 @@ export class AdminClient implements TreeClient {
       throw faultOf(error, connection.instance);
     }
   }
+}
+
+/** The SDK's socket goes through the proxy that these name, and `fetch` does not. */
+function hasProxy(): boolean {
+  return ["HTTPS_PROXY", "https_proxy", "HTTP_PROXY", "http_proxy"].some((name) => process.env[name]);
 }
 
 /** Undefined where the SDK chokes on the answer, as it does on a child named `hasOwnProperty`. */

@@ -30,16 +30,21 @@ export function faultOf(error: unknown, instance: string): FireplacesError {
   );
 }
 
-/** Over REST, every refusal is a 400 that says its reason in words. */
+/** Over REST a refusal has no code, and its status is not always 400. */
+const IN_WORDS = [
+  ["TOO_MANY_TRIGGERS", /too many functions/i],
+  ["TRIGGER_PAYLOAD_TOO_LARGE", /function payload exceeding/i],
+  ["WRITE_TOO_BIG", /data to write exceeds/i],
+] as const;
+
 export function restFault(status: number, body: string, instance: string): FireplacesError {
   if (status === 401 || status === 403) return faultOf("permission_denied", instance);
   if (status === 404) {
     const remedy = "Create it, or correct realtime({ instance, region }).";
     return new FireplacesError("no-database", `There is no Realtime Database ${instance} in that region. ${remedy}`);
   }
+  const [code] = IN_WORDS.find(([, words]) => words.test(body)) ?? [];
+  if (code) return refusal(code);
   if (status !== 400 && status !== 413) return faultOf(`HTTP_${status}`, instance);
-  const code = Object.keys(REFUSALS).find((name) => body.toUpperCase().includes(name));
-  return code
-    ? faultOf(code, instance)
-    : new RefusedError(`The Realtime Database ${instance} refused a request (HTTP ${status}).`);
+  return new RefusedError(`The Realtime Database ${instance} refused a request (HTTP ${status}).`);
 }

@@ -1,3 +1,4 @@
+import { FireplacesError } from "../../errors";
 import type { Json } from "../../values/value";
 import type { TreeClient } from "./tree-client";
 import { canExist, compareKeys } from "./tree-keys";
@@ -19,7 +20,10 @@ export async function readNodes(
 
   const readRun = async (parent: string, keys: string[]): Promise<void> => {
     for (let isDense = true; isDense && keys.length >= SHORTEST_RUN;) {
-      const children = await client.children(parent, { from: keys[0], to: keys.at(-1), limit: keys.length });
+      const children = await client
+        .children(parent, { from: keys[0], to: keys.at(-1), limit: keys.length })
+        .catch(ifTooSlow);
+      if (!children) break;
       for (const [key, value] of children) found.set(`${parent}/${key}`, value);
       if (children.length < keys.length) return;
       const [reached] = children.at(-1) as (typeof children)[number];
@@ -45,4 +49,9 @@ export async function readNodes(
   for (const [parent, keys] of runs) reads.push(readRun(parent, keys.sort(compareKeys)));
   await Promise.all(reads);
   return paths.map((path) => found.get(path) ?? null);
+}
+
+/** What lies between may be too large to arrive in time. If the database is down, the single reads will say so. */
+function ifTooSlow(error: unknown): undefined {
+  if (!(error instanceof FireplacesError && error.code === "unreachable")) throw error;
 }

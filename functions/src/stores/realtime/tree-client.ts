@@ -24,10 +24,10 @@ export interface TreeClient {
   /** The keys of all children, without their values. */
   keys(path: string): Promise<string[]>;
   /**
-   * Atomic. No path is the ancestor of another.
+   * Atomic. No path is the ancestor of another. With `bulk`, speed counts for more than outlasting a broken connection.
    * @throws RefusedError
    */
-  update(writes: ReadonlyMap<string, TreeWrite>): Promise<void>;
+  update(writes: ReadonlyMap<string, TreeWrite>, bulk?: boolean): Promise<void>;
   /** Replaces a node only if `test` holds of the value that it replaces. */
   replaceIf(path: string, test: (current: Json) => boolean, next: Json): Promise<boolean>;
   close(): Promise<void>;

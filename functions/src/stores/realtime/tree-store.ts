@@ -67,7 +67,11 @@ export class TreeStore implements Store {
       }
     }
     const writes = batch.writes();
-    if (writes.size > 0) await this.client.update(writes);
+    if (writes.size > 0)
+      await this.client.update(
+        writes,
+        changes.every(({ inRun }) => inRun),
+      );
     return changes.map(() => undefined);
   }
 
