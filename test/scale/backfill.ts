@@ -24,7 +24,9 @@ module.exports = defineConfig({
     },
   },
 });`;
-const PEAK = `process.on("exit", () => require("fs").writeFileSync("peak", String(process.resourceUsage().maxRSS / 1024)));`;
+const PEAK = `
+const { peakMiB } = require(${JSON.stringify(require.resolve("../backend/fleet/peak-memory.cjs"))});
+process.on("exit", () => require("fs").writeFileSync("peak", String(peakMiB())));`;
 
 /** Runs the built command's `sync`, then its `verify`, over `posts` old posts by a hundred users. */
 function measure(kind: Kind, posts: number) {
