@@ -8,14 +8,22 @@ import { latency } from "./rows/latency";
 import { likes } from "./rows/likes";
 import { load } from "./rows/load";
 import { renameCards, renamePosts } from "./rows/rename";
-import { throughput } from "./rows/throughput";
+import { throughput, throughputDistinct } from "./rows/throughput";
 import { wrongCopies } from "./rows/wrong-copies";
 import { exitCode, linesOf } from "./verdict";
 import { Workspace } from "./workspace";
 
-const ROWS = [latency, throughput, renamePosts, renameCards, backfill, load, likes, wrongCopies];
+const ROWS = [latency, throughput, throughputDistinct, renamePosts, renameCards, backfill, load, likes, wrongCopies];
+
+/** A run that hangs must not hold `--check` up for ever. */
+const CHECK_MINUTES = 20;
 
 const secondsSince = (start: number): number => Math.round((performance.now() - start) / 1000);
+
+function giveUp(): never {
+  console.error(`\nFAILED: the benchmark has not ended in ${CHECK_MINUTES} minutes. It needs an idle machine.`);
+  process.exit(1);
+}
 
 async function main(options: Options): Promise<number> {
   const machine = `Node ${process.versions.node} on ${availableParallelism()} cores (${cpus()[0]?.model})`;
@@ -24,6 +32,7 @@ async function main(options: Options): Promise<number> {
   // The stand-ins, the instances and the emulators end by themselves when this process does.
   process.on("exit", () => workspace.remove());
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(130));
+  if (options.check) setTimeout(giveUp, CHECK_MINUTES * 60_000).unref();
   await workspace.install();
 
   const results: Result[] = [];

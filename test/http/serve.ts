@@ -22,7 +22,7 @@ export function useServe() {
  * Writes items `from` up to `to`, 25 at a time, and gives those that were answered. It stops when the server does.
  * @param onAnswer Gets how many have been answered so far
  */
-export async function writeMany(api, from: number, to: number, onAnswer = (count: number): unknown => count) {
+async function writeMany(api, from: number, to: number, onAnswer = (count: number): unknown => count) {
   const answered: number[] = [];
   const worker = async () => {
     while (from < to) {

@@ -2,7 +2,7 @@ import { isObject } from "./is-object";
 import { suggest } from "./nearest";
 import type { Site } from "./site";
 
-export type Test<T> = (value: unknown) => value is T;
+type Test<T> = (value: unknown) => value is T;
 
 /** What one key of the config may hold. */
 export interface Setting<T = unknown> {

@@ -9,7 +9,7 @@ const STALLS = [20_000, 200_000, 2_000_000, 200_000_000];
 const MOST_FAILURES = 3;
 const MOST_DEPTH = 6;
 
-export type Mischief = "repeat" | "share" | "stall" | "crash before" | "crash after" | "fail before" | "fail after";
+type Mischief = "repeat" | "share" | "stall" | "crash before" | "crash after" | "fail before" | "fail after";
 
 export type Spared = "crashes" | "failures" | "long calls";
 

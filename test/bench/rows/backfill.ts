@@ -7,7 +7,7 @@ import { posts } from "./posts";
 export const backfill: Row = {
   name: "backfill",
   baselines: { realtime: ["script"], firestore: ["script"] },
-  runs: 2,
+  runs: 3,
   figures: { time: { label: "Backfill of 100,000 records", unit: "s", target: { atMost: 2 } } },
   async prepare(rig) {
     const sources = posts(rig.scaled(100_000));

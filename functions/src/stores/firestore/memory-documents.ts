@@ -9,7 +9,7 @@ import { checkRequestSize } from "./size";
 import { keysBelow, SortedPaths, sortKey } from "./sorted-paths";
 import { fieldOf, withField } from "../with-field";
 
-export type ChangeListener = (path: string, before: Document | undefined, after: Document | undefined) => void;
+type ChangeListener = (path: string, before: Document | undefined, after: Document | undefined) => void;
 
 /** A Firestore database in memory. A document is replaced, never changed, so it can be handed out as it is. */
 export class MemoryDocuments {

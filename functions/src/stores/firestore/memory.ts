@@ -13,7 +13,7 @@ import { present } from "./present";
 import { sdk } from "./sdk";
 import { isWithin } from "../with-field";
 
-export interface MemoryFirestoreOptions {
+interface MemoryFirestoreOptions {
   /** Wraps every call that a store makes, so that a scheduler can stall it or fail it. Default: run at once. */
   readonly gate?: <T>(call: { write: boolean }, run: () => T) => Promise<T>;
   /** Strictly rising microseconds, for create and update times. Default: a counter from the time of day. */

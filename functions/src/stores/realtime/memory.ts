@@ -11,7 +11,7 @@ import { ancestorAmong, compareKeys, pathProblem, positionOf } from "./tree-keys
 import { TreeStore } from "./tree-store";
 
 /** Stands between a store and the data. It may run a call late or never, and fail it before or after. */
-export type Gate = <T>(call: { write: boolean }, run: () => T) => Promise<T>;
+type Gate = <T>(call: { write: boolean }, run: () => T) => Promise<T>;
 export type Listener = (path: string, before: Snapshot | undefined, after: Snapshot | undefined) => void;
 
 interface Watcher {
