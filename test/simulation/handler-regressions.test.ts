@@ -65,6 +65,18 @@ describe("histories that the simulation found on a handler", () => {
     assert.ok(heard.includes("last"));
   });
 
+  it("leaves no gathered path in doubt when a worker dies at its write-ahead, after its record has gone", async () => {
+    const { world, scheduler, driver, post } = stage({ posts });
+    const writeAhead = scheduler.hold(({ method, args }) => method === "swapEntry" && args[0] === "=:last");
+    await driver.deliver(post("text"));
+    world.write((twin) => twin.remove("posts/a"));
+    await driver.deliver(scheduler.pending.at(-1));
+    scheduler.land(writeAhead.call);
+    scheduler.crash(writeAhead.call.worker);
+    await driver.settle(10_000);
+    assert.equal(world.database("default").get("_denormalize"), null);
+  });
+
   it("clears a removed place's gathered path, whichever database its source lies in", async () => {
     const notes = { path: "notes/{{id}}", places: { copy: { path: "noteCopies/{{id}}" } } };
     const copy = { path: "postCopies/{{id}}" };

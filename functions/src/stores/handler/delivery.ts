@@ -42,8 +42,8 @@ export class Delivery {
     private readonly order: Order,
   ) {}
 
-  /** `beforeCall` runs once, and not at all after a `ConflictError`. */
-  async run(beforeCall: () => Promise<void>): Promise<void> {
+  /** `beforeMark` is told when the lease will end. `beforeCall` runs once, and not at all after a `ConflictError`. */
+  async run(beforeMark: (until: number) => Promise<void>, beforeCall: () => Promise<void>): Promise<void> {
     const { text, pushes } = this.order;
     const before = await this.read();
     if (before?.call && before.call.expires > this.now()) throw new ConflictError();
@@ -52,6 +52,7 @@ export class Delivery {
     this.at = before ? before.at : pushes ? UNPUSHED : undefined;
     const call = { holder: this.holder, expires: this.now() + LEASE_MICROS };
     const marked = { text: text ?? (before as Slot).text, at: this.at, call };
+    await beforeMark(call.expires);
     const began = await this.swap(before, marked).catch((error: unknown) => {
       this.late = true; // It may have landed.
       throw error;

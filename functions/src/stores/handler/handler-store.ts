@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import { ConflictError, RefusedError } from "../../errors";
 import { deserialize, serialize } from "../../values/serialize";
 import { toJson } from "../../values/to-json";
@@ -8,6 +7,7 @@ import { fitsTemplate } from "../fits-template";
 import type { Cell, Change, Ledger, Operation, Page, Row, Snapshot, Store, StoredRecord } from "../store";
 import { Delivery, END_TRIES, type Order } from "./delivery";
 import type { Handlers } from "./handlers";
+import { clearsHeldMark, marksAgain } from "./held-marks";
 import { unpackSlot } from "./slot";
 
 /** A gathered path has a ledger of its own, whose one entry is the value that was last sent. No record is so named. */
@@ -89,24 +89,32 @@ export class HandlerStore implements Store {
       if (entry) rest.delete(entry);
       return [this.orderOf(record, copy, entry)];
     });
-    let committed: Promise<void> | undefined;
-    const commitRest = (): Promise<void> => (committed ??= this.index.commit([{ record, operations: [...rest] }]));
     const { now = () => Date.now() * 1000 } = this.context;
+    if (operations.some((write) => clearsHeldMark(write, now()))) throw new ConflictError();
+    const write = (some: Operation[]): Promise<void> => this.index.commit([{ record, operations: some }]);
+    let held: ReturnType<typeof marksAgain> = [];
+    const release = (): Operation[] => held.splice(0).map((mark) => ({ ...mark, cell: undefined }));
+    let committed: Promise<void> | undefined;
+    const commitRest = (): Promise<void> => (committed ??= write([...rest, ...release()]));
     for (const order of orders) {
+      const isGathered = order.ledger !== record;
+      const hold = async (until: number): Promise<void> => {
+        if (isGathered) await write([...(held = marksAgain(rest, until))]);
+      };
       const delivery = new Delivery(this.handlers, this.index, now, order);
-      const needsMarks = (): boolean => delivery.late && order.ledger !== record;
-      await delivery.run(commitRest).finally(() => (needsMarks() ? this.markAgain(record, [...rest]) : undefined));
+      const needsMarks = (): boolean => delivery.late && isGathered;
+      await delivery.run(hold, commitRest).finally(async () => {
+        if (needsMarks()) await this.markAgain(record, marksAgain(rest));
+        if (held.length > 0) await write(release());
+      });
       // So that the worker reads its ledger anew, and finds them.
       if (needsMarks()) throw new ConflictError();
     }
     await commitRest();
   }
 
-  /** No record's ledger shows that a gathered path is in doubt, and the marks of a late call may have been cleared. */
-  private async markAgain(record: string, operations: readonly Operation[]): Promise<void> {
-    const marks = operations.flatMap((write) =>
-      write.type === "entry" && write.cell && write.key.startsWith("m") ? { ...write, key: `m${randomUUID()}` } : [],
-    );
+  /** The marks of a late call may have been cleared. */
+  private async markAgain(record: string, marks: readonly Operation[]): Promise<void> {
     for (let tries = 1; ; tries++) {
       try {
         return await this.index.commit([{ record, operations: marks }]);
