@@ -103,7 +103,8 @@ export function planOf(given: Scenario): Plan {
       ignore: { ignore: "both" },
     };
     // `sync` retypes no column, and leaves a search index that no place names any more.
-    const reshapes = hasColumns(outline.database) && (change === "value" || change === "operation");
+    const revalues = change === "value" || change === "operation" || (change === "by" && outline.value === "profile");
+    const reshapes = hasColumns(outline.database) && revalues;
     if (reshapes || (outline.database === "elasticsearch" && change === "path")) {
       return [{ ...outline, where: outline.where === "shown" ? "none" : "shown" } as Outline];
     }
