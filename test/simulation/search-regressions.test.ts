@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { compile } from "../../functions/src/config/compile";
 import { realtime } from "../../functions/src/index";
 import { runSync } from "../../functions/src/maintenance/sync";
+import { allPages } from "../../functions/src/stores/conformance/trial";
 import { Driver } from "../../functions/src/testing/driver";
 import { twinOf } from "../../functions/src/testing/twins";
 import { World } from "../../functions/src/testing/world";
@@ -57,6 +58,27 @@ describe("histories that the simulation found on a search index", () => {
     }
   });
 
+  it("lists the borrowed entries of a record whose document is written during the listing", async () => {
+    const rules = rulesWith("author.name");
+    const { world } = await stage(rules, rules);
+    const store = world.inspect("search");
+    const [{ record, entries }] = await store.readLedgers(["default:posts/a"]);
+    const [key, cell] = [...entries].find(([name]) => name.startsWith("c"));
+    const write = (value, cell) => {
+      const copy = { type: "copy", target: { path: "cards/a" }, value };
+      return store.commit([{ record, operations: [copy, { type: "entry", key, cell }] }]);
+    };
+    await write(undefined, undefined);
+    const listed = await allPages(async (after) => {
+      if (after !== undefined) await write({ text: "late" }, cell);
+      return store.scanLedgers(after, 10);
+    });
+    assert.deepEqual(
+      listed.map((ledger) => ledger.record),
+      [record],
+    );
+  });
+
   for (const [what, former] of Object.entries({
     "a payload": rulesWith("text", { update: true }),
     "a reverse entry": rulesWith("author.name"),
@@ -73,7 +95,7 @@ describe("histories that the simulation found on a search index", () => {
       listing.release();
       await driver.settle(10_000);
       const store = world.inspect("search");
-      assert.deepEqual((await store.scanLedgers((await store.scanLedgers(undefined, 10)).next, 10)).items, []);
+      assert.deepEqual(await allPages((after) => store.scanLedgers(after, 10)), []);
     });
   }
 });

@@ -110,7 +110,8 @@ export class ElasticsearchStore implements Store {
     return { items: records, next };
   }
 
-  async scanLedgers(after = IN_DOCUMENTS, limit: number): Promise<Page<Ledger>> {
+  /** Those with borrowed entries come first. An entry that is added meanwhile is of today's places, and can wait. */
+  async scanLedgers(after = IN_BORROWED, limit: number): Promise<Page<Ledger>> {
     const cursor = after.slice(1) || undefined;
     if (after.startsWith(IN_BORROWED)) return this.scanBorrowed(cursor, limit);
     const range = { owner: this.owner, after: cursor, limit, only: META } as const;
@@ -118,7 +119,12 @@ export class ElasticsearchStore implements Store {
     const stamps = items.flatMap((source) => stampOf(source, this.owner) ?? []).filter(({ key }) => key !== "");
     for (const { record, path } of stamps) if (!this.pathsOf(record).includes(path)) this.strayOf(record).add(path);
     const ledgers = await this.readLedgers([...new Set(stamps.map(({ record }) => record))]);
-    return { items: ledgers.filter(({ entries }) => entries.size > 0), next: next ? IN_DOCUMENTS + next : IN_BORROWED };
+    const isNew = ({ record, entries }: Ledger): boolean =>
+      Boolean(this.strays.get(record)?.size) || [...entries.keys()].every((key) => key.startsWith("c"));
+    return {
+      items: ledgers.filter((ledger) => ledger.entries.size > 0 && isNew(ledger)),
+      next: next && IN_DOCUMENTS + next,
+    };
   }
 
   async prepare({ apply }: { apply: boolean }): Promise<SchemaChange[]> {
@@ -152,12 +158,17 @@ export class ElasticsearchStore implements Store {
     return this.borrowed.close();
   }
 
-  /** Leaves out the ledgers that the pass over the documents has given in full. */
   private async scanBorrowed(after: string | undefined, limit: number): Promise<Page<Ledger>> {
     const { items, next } = await this.borrowed.scanLedgers(after, limit);
-    const given = await this.stampedEntries(items.map(({ record }) => record).filter((record) => this.borrows(record)));
     for (const { record } of items) if (!this.borrows(record)) this.strayOf(record);
-    return { items: items.filter(({ record }) => !given.has(record)), next: next && IN_BORROWED + next };
+    const stamped = await this.stampedEntries(items.map(({ record }) => record));
+    return {
+      items: items.map(({ record, entries }) => ({
+        record,
+        entries: new Map([...entries, ...(stamped.get(record) ?? [])]),
+      })),
+      next: next ? IN_BORROWED + next : IN_DOCUMENTS,
+    };
   }
 
   /** Moves a change's copies, each with its own entry, into `sources`. Gives the other operations. */
