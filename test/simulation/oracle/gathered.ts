@@ -25,7 +25,7 @@ export function gather(run: Case, held: Contribution[], dropped: Dropped[]): Gat
   for (const outcomes of dropped) {
     if (outcomes.some((claims) => !claims.length)) continue;
     run.features.add("ignore: deleted record loses its claim");
-    if (outcomes.some((claims) => claims.every((claim) => mayBeLost(run, claim, held)))) continue;
+    if (outcomes.some((claims) => claims.every((claim) => mayBeLost(run, claim, held, dropped.flat(2))))) continue;
     const [{ record, path }] = outcomes[0];
     throw new Wrong("copy", `${record} has lost a claim that too few deleted records outrank`, path);
   }
@@ -83,7 +83,7 @@ function top({ features }: Case, claims: Contribution[]) {
 }
 
 /** A deleted record may have lost its claim only to `limit` others that were, at some time, deleted and ahead of it. */
-function mayBeLost({ plan, timeline }: Case, claim: Contribution, held: Contribution[]) {
+function mayBeLost({ plan, timeline }: Case, claim: Contribution, held: Contribution[], lost: Contribution[]) {
   const { place, record } = claim;
   // Until the event of its re-creation comes, a record has the time that was claimed for an earlier one under its key.
   const [first, ...later] = timeline.lives(record);
@@ -94,6 +94,11 @@ function mayBeLost({ plan, timeline }: Case, claim: Contribution, held: Contribu
   const rivals = timeline.paths(place.source).filter((rival) => {
     const present = held.find((other) => other.record === rival && other.deleted && together(claim, other));
     if (present?.ranks.some((rank) => beats(rank, rival))) return true;
+    // It may have lost its own claim since, which is judged in its turn. With no ties, that cannot go in a circle.
+    const isAhead = (rank: unknown) =>
+      claim.ranks.some((own) => compare(place, { rank, record: rival }, { rank: own, record }) < 0);
+    const gone = lost.filter((other) => other.record === rival && rival !== record && together(claim, other));
+    if (gone.some(({ ranks }) => ranks.some(isAhead))) return true;
     const lives = timeline.lives(rival);
     if (rival === record || lives.length === 1) return false;
     return lives.some(
