@@ -77,6 +77,27 @@ describe("histories that the simulation found on a handler", () => {
     assert.equal(world.database("default").get("_denormalize"), null);
   });
 
+  it("lets a renamed place clear the notice that its former name left", async () => {
+    const card = { path: "cards/{{id}}", options: { database: "service" } };
+    const named = (name) => ({ posts: { path: "posts/{{id}}", places: { [name]: card } } });
+    const { world, rules, scheduler, driver, hold, post } = stage(named("present"), named("former"));
+    world.deploy(rules[1]);
+    const call = hold("set");
+    await driver.deliver(post("old"));
+    world.deploy(rules[0]);
+    scheduler.crash(call.call.worker);
+    for (const delivery of [...scheduler.pending]) scheduler.drop(delivery);
+    for (const text of ["new", "newer"]) {
+      post(text);
+      await driver.settle(10_000);
+    }
+    const [{ entries }] = await world.inspect("service").readLedgers(["default:posts/a"]);
+    assert.deepEqual(
+      [...entries.keys()].map(([kind]) => kind),
+      ["c"],
+    );
+  });
+
   it("clears a removed place's gathered path, whichever database its source lies in", async () => {
     const notes = { path: "notes/{{id}}", places: { copy: { path: "noteCopies/{{id}}" } } };
     const copy = { path: "postCopies/{{id}}" };

@@ -84,9 +84,11 @@ export class Writer {
         this.marks.set(key, entry);
         this.totalled.add(targetId(entry.target));
       }
-      if (entry.kind !== "notice" || !minds(entry.place)) continue;
-      const { writeOnly } = this.connection.store;
+      if (entry.kind !== "notice") continue;
       const have = entries.get(copyKey(entry.target));
+      // A renamed place that has taken a copy over takes its notices too.
+      if (!minds(entry.place) && !(have?.kind === "copy" && minds(have.place))) continue;
+      const { writeOnly } = this.connection.store;
       // The copy is to stay as it is, and its value is not known unless a later event tells it.
       if (writeOnly && have && wanted.get(copyKey(entry.target))?.entry === have) continue;
       // The call may yet succeed, and then no later write would bring a notice of its own.
