@@ -5,11 +5,13 @@ import type { Reply } from "../http-server";
 import { countWrites, type Database, pathsOf, type Write, writesOfUpdate } from "./database";
 import { hashOf, isBranch, keysOf, type Node, type Path, toJson } from "./node";
 import { parsePath } from "./parse";
+import { type Query, runQuery } from "./query";
 import { notImplemented, Refusal } from "./refusal";
 import type { RealtimeOptions } from "./server";
 
 const OPS: Record<string, string> = { GET: "get", PUT: "set", PATCH: "update", DELETE: "set" };
-const PARAMETERS = new Set(["ns", "shallow", "disableTriggers", "print", "access_token", "writeSizeLimit"]);
+const QUERY = ["orderBy", "startAt", "endAt", "limitToFirst"];
+const PARAMETERS = new Set([...QUERY, "ns", "shallow", "disableTriggers", "print", "access_token", "writeSizeLimit"]);
 const MAX_WRITE_BYTES = 256 * 2 ** 20;
 /** As Google's REST API words these refusals. It gives no code. */
 const IN_WORDS: Record<string, string> = {
@@ -40,6 +42,7 @@ export async function serveRest(
     if (bytes > MAX_WRITE_BYTES) throw new Refusal("write_too_big", "A write over REST may hold at most 256 MB.");
     const path = parsePath(decodeURIComponent(url.pathname.slice(0, -".json".length)));
     const writes = writesOf(method, path, text);
+    const query = queryOf(url.searchParams, op);
     const condition = headers["if-match"];
     if (condition && op !== "set") throw new Refusal("invalid_request", "if-match needs PUT or DELETE.");
 
@@ -49,7 +52,7 @@ export async function serveRest(
     if (writes && !stale) database.write(writes, { triggers: !flag("disableTriggers") });
     cost = writes && !stale ? countWrites(writes) : { reads: 1 };
 
-    const node = database.read(path);
+    const node = runQuery(database.read(path), query);
     const print = url.searchParams.get("print");
     if (print === "silent" && !stale) return { status: 204, body: "" };
     const value = op === "update" ? JSON.parse(text) : op === "shallow" ? shallow(node) : toJson(node, true);
@@ -69,6 +72,17 @@ function writesOf(method: string, path: Path, text: string): Write[] | undefined
   if (method === "GET") return undefined;
   if (method === "DELETE") return [[path, null]];
   return method === "PUT" ? [[path, JSON.parse(text)]] : writesOfUpdate(path, JSON.parse(text));
+}
+
+function queryOf(parameters: URLSearchParams, op: string): Query | undefined {
+  if (!QUERY.some((name) => parameters.has(name))) return undefined;
+  const [orderBy, sp, ep, l] = QUERY.map((name) => JSON.parse(parameters.get(name)) ?? undefined);
+  if (op !== "get" || orderBy === undefined) throw new Refusal("invalid_request", "A query needs GET and orderBy.");
+  if (orderBy !== "$key") throw notImplemented("any order but $key over REST");
+  if ([sp, ep].some((key) => key !== undefined && typeof key !== "string")) {
+    throw new Refusal("invalid_request", "In the order of keys, a bound must be a string.");
+  }
+  return { i: ".key", sp, ep, l };
 }
 
 function shallow(node: Node): Json {

@@ -214,6 +214,14 @@ describe("stand-in Realtime Database", () => {
       assert.equal(await read("a b"), null);
     });
 
+    it("gives a range of keys", async () => {
+      await rest("/x.json", "PUT", '{"9":1,"10":2,"a":3,"b":4}');
+      const range = async (query) => (await rest(`/x.json?orderBy="$key"&${query}`)).json();
+      assert.deepEqual(await range('startAt="10"&limitToFirst=2'), { 10: 2, a: 3 });
+      assert.deepEqual(await range('endAt="10"'), { 9: 1, 10: 2 });
+      assert.match((await range("startAt=9")).error, /must be a string/);
+    });
+
     it("writes on condition of an ETag", async () => {
       assert.equal((await rest("/x.json", "PUT", "1", { "if-match": "null_etag" })).status, 200);
       const stale = await rest("/x.json", "PUT", "2", { "if-match": "null_etag" });

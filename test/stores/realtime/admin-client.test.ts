@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
+import { mock } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { inspect, promisify } from "node:util";
 import fc from "fast-check";
@@ -71,12 +72,36 @@ describe("Realtime Database through the Admin SDK", () => {
   it("reads in small pages one that does not arrive in time", async () => {
     const client = world.keep(new AdminClient({}, 1000));
     await world.rest("PUT", "t", numbered(100, 1));
-    for (const range of [{ limit: 45 }, { from: "k2", to: "k7", limit: 500 }]) {
+    for (const range of [{ limit: 45 }, { from: "k2", to: "k7", limit: 500 }, { limit: 45, bulk: true }]) {
       const whole = await client.children("t", range);
       world.backend.faults.add({ action: "hold", op: "get", times: 1 });
       assert.deepEqual(await client.children("t", range), whole);
       await world.backend.faults.held();
     }
+  });
+
+  it("gives the same page over REST as over the socket, whatever the keys and arrays", async () => {
+    const client = world.keep(new AdminClient({}));
+    const key = fc.oneof(fc.nat(6).map(String), fc.constantFrom("-1", "01", "a", "a,b", 'q"', "a b&c=+%", "é", "😀"));
+    const { node } = fc.letrec((tie) => ({
+      node: fc.dictionary(key, fc.oneof({ maxDepth: 2 }, fc.constantFrom(0, false, "", "null"), tie("node"))),
+    }));
+    const bound = fc.option(key, { nil: undefined });
+    let children = 0;
+    const agree = async (tree, from, to) => {
+      await world.rest("PUT", "t", tree);
+      const expected = await client.children("t", { from, to, limit: 30 });
+      const found = await client.children("t", { from, to, limit: 30, bulk: true });
+      assert.deepEqual(found, expected);
+      assert.equal(JSON.stringify(found), JSON.stringify(expected));
+      children += found.length;
+    };
+    const fetched = mock.method(globalThis, "fetch");
+    await fc.assert(fc.asyncProperty(node, bound, bound, agree), { seed: 1, numRuns: 100 }).finally(() => {
+      fetched.mock.restore();
+    });
+    assert.equal(fetched.mock.calls.filter((call) => String(call.arguments[0]).includes("orderBy")).length, 100);
+    assert.ok(children > 100);
   });
 
   it("names the remedy for an instance that does not exist", () => {

@@ -1,15 +1,18 @@
 import type { DataSnapshot, Query, Reference } from "firebase-admin/database";
-import { FireplacesError } from "../../errors";
+import { FireplacesError, RefusedError } from "../../errors";
 import type { Json } from "../../values/value";
 import { AdminConnection } from "./admin-connection";
 import { closedError } from "./admin-link";
 import { faultOf, refusal } from "./faults";
 import { fromChildren } from "./from-children";
+import { childrenFromRest, fromRest } from "./from-rest";
 import { locate, type RealtimeOptions } from "./location";
 import type { Child, KeyRange, TreeClient, TreeWrite } from "./tree-client";
 import { compareKeys, positionOf } from "./tree-keys";
 
 const READ_TIMEOUT_MS = 10_000;
+/** The server lists a node's keys in one answer, and is far slower over it than over a page. */
+const REST_PATIENCE = 12;
 /** The SDK's 16,384 characters, less the request around the data. */
 const ONE_FRAME = 16_000;
 const MAX_SWAP_ROUNDS = 10;
@@ -29,16 +32,18 @@ export class AdminClient implements TreeClient {
   get(path: string): Promise<Json> {
     return this.use(async (connection) => {
       const snapshot = await connection.read(path, this.timeoutMs, download);
-      return snapshot ? valueOf(snapshot) : connection.fetch(path, this.timeoutMs, { shallow: false });
+      return snapshot ? valueOf(snapshot) : fromRest(await connection.fetch(path, this.timeoutMs * REST_PATIENCE));
     });
   }
 
   /** A page of large records may never arrive within the timeout, so one that runs out of time is read in small ones. */
   async children(path: string, range: KeyRange): Promise<Child[]> {
     try {
-      return await this.page(path, range);
+      const overRest = range.bulk && range.limit > SMALL_PAGE && !hasProxy();
+      return await (overRest ? this.restPage(path, range) : this.page(path, range));
     } catch (error) {
-      if (range.limit <= SMALL_PAGE || (error as FireplacesError).code !== "unreachable") throw error;
+      const tooLarge = error instanceof RefusedError || (error as FireplacesError).code === "unreachable";
+      if (range.limit <= SMALL_PAGE || !tooLarge) throw error;
     }
     const children: Child[] = [];
     for (;;) {
@@ -47,6 +52,17 @@ export class AdminClient implements TreeClient {
       children.push(...page.filter(([key]) => key !== last));
       if (page.length < SMALL_PAGE || children.length >= range.limit) return children.slice(0, range.limit);
     }
+  }
+
+  /** The SDK builds a tree of all that it reads, which takes a fifth of a backfill's time. */
+  private restPage(path: string, { from, to, limit }: KeyRange): Promise<Child[]> {
+    const query = {
+      orderBy: '"$key"',
+      limitToFirst: String(Math.min(limit, MAX_QUERY_LIMIT)),
+      ...(from !== undefined && { startAt: JSON.stringify(from) }),
+      ...(to !== undefined && { endAt: JSON.stringify(to) }),
+    };
+    return this.use(async (connection) => childrenFromRest(await connection.fetch(path, this.timeoutMs, query)));
   }
 
   private page(path: string, { from, to, limit }: KeyRange): Promise<Child[]> {
@@ -73,16 +89,17 @@ export class AdminClient implements TreeClient {
 
   keys(path: string): Promise<string[]> {
     return this.use(async (connection) => {
-      const node = await connection.fetch(path, this.timeoutMs, { shallow: true });
+      const node = await connection.fetch(path, this.timeoutMs * REST_PATIENCE, { shallow: "true" });
       return typeof node === "object" && node !== null ? Object.keys(node).sort(compareKeys) : [];
     });
   }
 
   update(writes: ReadonlyMap<string, TreeWrite>, bulk = false): Promise<void> {
-    const values = Object.fromEntries(
-      [...writes].map(([path, write]) => [path, "add" in write ? { ".sv": { increment: write.add } } : write.value]),
+    const values = [...writes].map(
+      ([path, write]) => [path, "add" in write ? { ".sv": { increment: write.add } } : write.value] as const,
     );
-    const body = JSON.stringify(values);
+    // An object with hundreds of keys that V8 has never seen is slow to build.
+    const body = `{${values.map(([path, value]) => `${JSON.stringify(path)}:${JSON.stringify(value)}`).join()}}`;
     // The SDK cuts a long message into frames even between the halves of a surrogate pair, which loses the character.
     // It also builds a tree of all the paths, which in a backfill takes longer than working them out did.
     const overRest = body.length > ONE_FRAME && ((bulk && !hasProxy()) || /[\ud800-\udbff]/.test(body));
@@ -90,7 +107,7 @@ export class AdminClient implements TreeClient {
     return this.use(({ writer }) =>
       writer.call((app) => {
         const root = writer.ref(app, "");
-        return validated(() => root.update(values));
+        return validated(() => root.update(Object.fromEntries(values)));
       }),
     );
   }

@@ -8,8 +8,6 @@ import { restFault } from "./faults";
 import type { Location } from "./location";
 
 const shared = new Map<string, AdminConnection>();
-/** The server lists a node's keys in one answer, and is far slower over it than over a page. */
-const REST_PATIENCE = 12;
 
 /**
  * This process's way to one instance, shared by all stores on it. Reads, updates and transactions each have an app of
@@ -68,21 +66,24 @@ export class AdminConnection {
   }
 
   /** Reads over REST, which alone can list keys without their values. */
-  async fetch(path: string, ms: number, { shallow }: { shallow: boolean }): Promise<Json> {
-    const ended = new AbortController();
-    const request = async (app: App): Promise<Json> => {
-      const response = await this.request(app, path, shallow ? { shallow: "true" } : {}, { signal: ended.signal });
-      return (await response.json()) as Json;
-    };
-    const patience = { ms: ms * REST_PATIENCE, error: () => this.silent(patience.ms) };
-    return this.rest.call(request, patience).finally(() => ended.abort());
+  fetch(path: string, ms: number, query: Record<string, string> = {}): Promise<Json> {
+    return abortOnFailure((signal) => {
+      const request = async (app: App): Promise<Json> => {
+        const response = await this.request(app, path, query, { signal });
+        return (await response.json().catch(() => Promise.reject(this.unreachable("broke off an answer")))) as Json;
+      };
+      return this.rest.call(request, { ms, error: () => this.silent(ms) });
+    });
   }
 
   /** A multi-path update at the root, over REST. */
   async patch(body: string): Promise<void> {
-    const ended = new AbortController();
-    const init = { method: "PATCH", body, signal: ended.signal };
-    await this.writer.call((app) => this.request(app, "", { print: "silent" }, init)).finally(() => ended.abort());
+    await abortOnFailure((signal) =>
+      this.writer.call(async (app) => {
+        const response = await this.request(app, "", { print: "silent" }, { method: "PATCH", body, signal });
+        await response.body?.cancel();
+      }),
+    );
   }
 
   get closed(): boolean {
@@ -130,6 +131,17 @@ export class AdminConnection {
       : "its name and region, the credentials and the network";
     const message = `The Realtime Database ${this.instance} at ${new URL(this.url).host} ${what}. Check ${remedy}.`;
     return new FireplacesError("unreachable", message);
+  }
+}
+
+/** A request that has been given up must not hold its connection open. */
+async function abortOnFailure<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const failed = new AbortController();
+  try {
+    return await work(failed.signal);
+  } catch (error) {
+    failed.abort();
+    throw error;
   }
 }
 

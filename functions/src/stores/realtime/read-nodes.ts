@@ -21,7 +21,7 @@ export async function readNodes(
   const readRun = async (parent: string, keys: string[]): Promise<void> => {
     for (let isDense = true; isDense && keys.length >= SHORTEST_RUN;) {
       const children = await client
-        .children(parent, { from: keys[0], to: keys.at(-1), limit: keys.length })
+        .children(parent, { from: keys[0], to: keys.at(-1), limit: keys.length, bulk: true })
         .catch(ifTooSlow);
       if (!children) break;
       for (const [key, value] of children) found.set(`${parent}/${key}`, value);

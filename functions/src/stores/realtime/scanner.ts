@@ -52,7 +52,9 @@ export class Scanner {
       const batch = await take(parents, width);
       const room = limit - items.length;
       const pages = await Promise.all(
-        batch.map((parent) => this.children(parent, parent === resumed ? after[above.length] : undefined, room)),
+        batch.map((parent) =>
+          this.children(parent, parent === resumed ? after[above.length] : undefined, room, width === 1),
+        ),
       );
       for (const child of pages.flat()) {
         if (items.push(child) === limit) return { items, next: child[0] };
@@ -63,8 +65,8 @@ export class Scanner {
     }
   }
 
-  private async children(parent: string, after: string | undefined, limit: number): Promise<Child[]> {
-    const children = await this.client.children(parent, { from: after, limit: after ? limit + 1 : limit });
+  private async children(parent: string, after: string | undefined, limit: number, bulk: boolean): Promise<Child[]> {
+    const children = await this.client.children(parent, { from: after, limit: after ? limit + 1 : limit, bulk });
     return children.filter(([key]) => key !== after).map(([key, value]) => [parent ? `${parent}/${key}` : key, value]);
   }
 

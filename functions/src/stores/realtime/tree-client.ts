@@ -11,6 +11,8 @@ export interface KeyRange {
   /** The greatest key that may be given. */
   readonly to?: string;
   readonly limit: number;
+  /** Many such pages are being read, so speed counts for more than the cost of another connection. */
+  readonly bulk?: boolean;
 }
 
 /**
