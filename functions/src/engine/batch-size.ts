@@ -1,6 +1,7 @@
 import type { PlaceRule } from "../config/rules";
 import type { Snapshot } from "../stores/store";
-import { print } from "./project/fields";
+import { bytesOf } from "../values/bytes-of";
+import { toValue } from "../values/to-value";
 import type { Survey } from "./survey/survey";
 
 /** About how many bytes of records and copies may be under way at once. */
@@ -36,10 +37,10 @@ export class BatchSize {
   }
 
   weigh({ current, entries, wanted, outlook }: Survey): void {
-    this.weighEntries(Math.max(entries.size, wanted.size), print(current?.value).length);
+    this.weighEntries(Math.max(entries.size, wanted.size), weightOf(current));
     for (const lookedUp of outlook.sight.lookups.held) {
       // Records that look one record up side by side share its snapshot. The re-check holds a second.
-      if (!this.seen.has(lookedUp)) this.weight += 2 * print(lookedUp.value).length;
+      if (!this.seen.has(lookedUp)) this.weight += 2 * weightOf(lookedUp);
       this.seen.add(lookedUp);
     }
   }
@@ -56,5 +57,13 @@ export class BatchSize {
     if (this.weighed > 0) this.fits = Math.floor((BUDGET * this.weighed) / this.weight) || 1;
     this.size = Math.max(1, Math.min(this.fits || Infinity, 2 * this.size, this.largest));
     this.weight = this.weighed = 0;
+  }
+}
+
+function weightOf(snapshot: Snapshot | undefined): number {
+  try {
+    return bytesOf(toValue(snapshot?.value));
+  } catch {
+    return 0; // A store of the user's own may give values of any class.
   }
 }

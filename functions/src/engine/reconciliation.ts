@@ -158,8 +158,9 @@ export class Reconciliation {
 
   /** A share is removed only while it is still zero: another worker's increment may have landed since the read. */
   private async sweepShares({ entries, ledger }: Survey): Promise<void> {
-    const { store } = this.context.connection(this.database);
     const spent = [...entries].filter(([, entry]) => entry.kind === "share" && isZero(entry.amounts));
+    if (spent.length === 0) return;
+    const { store } = this.context.connection(this.database);
     await all(spent.map(([key]) => store.swapEntry(ledger.record, key, ledger.entries.get(key), undefined)));
   }
 }

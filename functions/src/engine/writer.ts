@@ -13,12 +13,11 @@ import type { Minds } from "./survey/survey";
 import type { Wanted } from "./survey/wanted";
 
 /** A write to a copy. With no value, it is a removal. */
-export interface CopyWrite {
+export interface CopyWrite extends Pick<Step, "was" | "print"> {
   readonly place: string;
   readonly database: string;
   readonly target: Target;
   readonly value: Value | undefined;
-  readonly was: Step["was"];
 }
 
 interface WriterOptions {
@@ -222,9 +221,9 @@ interface Announcement<Content = unknown> {
   readonly value: Content;
 }
 
-export function copyWriteOf({ place = "", was, operations }: Step, database: string): CopyWrite | undefined {
+export function copyWriteOf({ place = "", was, print, operations }: Step, database: string): CopyWrite | undefined {
   const copy = operations.find((operation) => operation.type === "copy");
-  return copy && { place, database, target: copy.target, value: copy.value, was };
+  return copy && { place, database, target: copy.target, value: copy.value, was, print };
 }
 
 export function dropEntry(key: string): Step {

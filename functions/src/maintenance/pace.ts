@@ -4,7 +4,7 @@ import type { Ports } from "../engine/ports";
 import { FireplacesError } from "../errors";
 
 const FIRST_BATCH = 25;
-const LARGEST_BATCH = 500;
+const LARGEST_BATCH = 750;
 
 /** Sizes the batches of a run, and keeps to its rate. */
 export class Pace {

@@ -18,8 +18,8 @@ export interface Drift {
   readonly wanted: string | undefined;
 }
 
-export function driftOf({ place, database, target, was, value }: CopyWrite): Drift {
-  return { place, database, target, was, wanted: printOf(value) };
+export function driftOf({ place, database, target, was, print, value }: CopyWrite): Drift {
+  return { place, database, target, was, wanted: print ?? printOf(value) };
 }
 
 export function actionOf({ was, wanted }: Drift): "create" | "change" | "delete" {

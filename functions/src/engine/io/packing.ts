@@ -1,14 +1,5 @@
 import type { Operation, Store } from "../../stores/store";
-import { isMap, type Value, Vector } from "../../values/value";
-
-function bytesOf(value: Value | undefined): number {
-  if (typeof value === "string") return Buffer.byteLength(value) + 8;
-  if (value instanceof Uint8Array) return value.length + 8;
-  if (value instanceof Vector) return value.values.length * 16;
-  if (Array.isArray(value)) return value.reduce<number>((sum, item) => sum + bytesOf(item), 8);
-  if (!isMap(value)) return 24;
-  return Object.keys(value).reduce((sum, key) => sum + bytesOf(key) + bytesOf(value[key]), 8);
-}
+import { bytesOf } from "../../values/bytes-of";
 
 function weigh(operations: readonly Operation[]): Store["limits"] {
   let writes = 0;

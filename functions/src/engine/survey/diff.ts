@@ -12,6 +12,8 @@ export interface Step {
   readonly marks?: Target;
   /** For a write to a copy: the print of what the target held, as far as is known. */
   readonly was?: string;
+  /** The print of what is written, if that has been worked out already. */
+  readonly print?: string;
 }
 
 interface Comparison {
@@ -75,7 +77,7 @@ function write({ record, actual }: Comparison, key: string, have: Entry | undefi
   const { target } = entry;
   if (entry.kind === "copy") {
     const was = actual ? actual.get(key) : have?.kind === "copy" ? have.print : undefined;
-    return { place, was, operations: [{ type: "copy", target, value: content }, put] };
+    return { place, was, print: entry.print, operations: [{ type: "copy", target, value: content }, put] };
   }
   const row: Operation = {
     type: "row",

@@ -128,6 +128,6 @@ export class SdkClient implements DocumentClient {
 }
 
 function documentOf({ name, fields, createTime, updateTime }: WireDocument): Document {
-  const path = name.split("/").slice(5).join("/");
+  const path = name.replace(/^(?:[^/]*\/){5}/, "");
   return { path, fields: decodeFields(fields), created: decodeTime(createTime), updated: decodeTime(updateTime) };
 }
