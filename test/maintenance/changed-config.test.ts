@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { compile } from "../../functions/src/config/compile";
 import { defineConfig, firestore, realtime } from "../../functions/src/index";
-import { runSync } from "../../functions/src/maintenance/sync";
+import { runSync, runVerify } from "../../functions/src/maintenance/runs";
 import { Driver } from "../../functions/src/testing/driver";
 import { World } from "../../functions/src/testing/world";
 
@@ -58,6 +58,25 @@ for (const database of [realtime, firestore]) {
       await runSync(world.rules, world.bystander());
       assert.deepEqual(world.database().get(copy), { text: "new" });
       assert.deepEqual(await world.inspect().readRows("at:latest/ann", { limit: 10 }), []);
+    });
+
+    it("clears a former gathered path before it copies there, though only a dead worker's mark tells of it", async () => {
+      const inside = database === realtime ? "latest/{{by}}/{{id}}" : "latest/{{id}}";
+      const where = ({ text }) => text === "hi";
+      const before = { it: { path: "latest/{{by}}", properties: ["by"], orderBy: "text", where } };
+      const { world, settle } = await deployed(before, { it: { ...cards, path: inside } });
+      const { scheduler } = world;
+      world.deploy(rulesOf(before));
+      const publishing = scheduler.hold(({ method }) => method === "readRows");
+      world.write((twin) => twin.set("posts/a", { by: "ann", text: "bye" }));
+      await settle();
+      scheduler.crash(publishing.call.worker);
+      for (const delivery of [...scheduler.pending]) scheduler.drop(delivery);
+      world.deploy(world.rules);
+      world.write((twin) => twin.set("posts/ann", { by: "ann", text: "new" }));
+      await settle();
+      await runSync(world.rules, world.bystander());
+      assert.deepEqual(await runVerify(world.rules, world.bystander(), { patience: 0 }), []);
     });
 
     it("keeps no total where a count has become a set", async () => {

@@ -94,7 +94,7 @@ function isMisplaced(context: Context, entry: Entry, subject: Subject, database:
   const place = subject.places.find(({ id }) => id === entry.place);
   if (place?.database !== database) return true;
   if (entry.kind === "payload") return !place.ignoreUpdate && !place.ignoreDelete;
-  if (entry.kind !== "copy" && entry.kind !== "claim" && entry.kind !== "share") return false;
+  if (entry.kind === "notice") return false;
   if (place.gathered === (entry.kind === "copy")) return true;
   const keys = entry.target.path.split("/");
   const parent = place.operation === "push" ? keys.slice(0, -1) : keys;
