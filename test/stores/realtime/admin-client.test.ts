@@ -72,7 +72,7 @@ describe("Realtime Database through the Admin SDK", () => {
   it("reads in small pages one that does not arrive in time", async () => {
     const client = world.keep(new AdminClient({}, 1000));
     await world.rest("PUT", "t", numbered(100, 1));
-    for (const range of [{ limit: 45 }, { from: "k2", to: "k7", limit: 500 }, { limit: 45, bulk: true }]) {
+    for (const range of [{ limit: 45 }, { from: "k2", to: "k7", limit: 500 }]) {
       const whole = await client.children("t", range);
       world.backend.faults.add({ action: "hold", op: "get", times: 1 });
       assert.deepEqual(await client.children("t", range), whole);
@@ -102,6 +102,45 @@ describe("Realtime Database through the Admin SDK", () => {
     });
     assert.equal(fetched.mock.calls.filter((call) => String(call.arguments[0]).includes("orderBy")).length, 100);
     assert.ok(children > 100);
+  });
+
+  it("reads from the socket a range that REST fails to give", async () => {
+    const client = world.keep(new AdminClient({}));
+    await world.rest("PUT", "t", numbered(100, 1));
+    const fetched = mock.method(globalThis, "fetch");
+    try {
+      for (const status of [400, 429, 503]) {
+        fetched.mock.mockImplementation(async () => new Response("{}", { status }));
+        assert.equal((await client.children("t", { limit: 45, bulk: true })).length, 45);
+      }
+      assert.equal(fetched.mock.callCount(), 3);
+    } finally {
+      fetched.mock.restore();
+    }
+  });
+
+  it("reads from a fresh socket a range that REST is silent about", async () => {
+    await world.rest("PUT", "t", numbered(100, 1));
+    await withSilentRelay("FIREBASE_DATABASE_EMULATOR_HOST", async (silence) => {
+      const client = world.keep(new AdminClient({}, 2000));
+      const range = { limit: 45, bulk: true };
+      const [expected] = await Promise.all([client.children("t", range), client.get("t")]);
+      await sleep(100);
+      silence();
+      assert.deepEqual(await client.children("t", range), expected);
+    });
+  });
+
+  it("lets a listing of keys outlast a range that has run out of time beside it", async () => {
+    const client = world.keep(new AdminClient({}, 1000));
+    const { faults } = world.backend;
+    await world.rest("PUT", "t", numbered(100, 1));
+    faults.add({ action: "hold", op: "get", times: 1 });
+    faults.add({ action: "hold", op: "shallow", times: 1 });
+    const [page, keys] = [client.children("t", { limit: 45, bulk: true }), client.keys("t")];
+    assert.equal((await page).length, 45);
+    faults.release();
+    assert.equal((await keys).length, 100);
   });
 
   it("names the remedy for an instance that does not exist", () => {

@@ -1,5 +1,5 @@
 import type { DataSnapshot, Query, Reference } from "firebase-admin/database";
-import { FireplacesError, RefusedError } from "../../errors";
+import { FireplacesError } from "../../errors";
 import type { Json } from "../../values/value";
 import { AdminConnection } from "./admin-connection";
 import { closedError } from "./admin-link";
@@ -38,12 +38,15 @@ export class AdminClient implements TreeClient {
 
   /** A page of large records may never arrive within the timeout, so one that runs out of time is read in small ones. */
   async children(path: string, range: KeyRange): Promise<Child[]> {
+    if (range.bulk && range.limit > SMALL_PAGE && !hasProxy()) {
+      // Whatever goes wrong over REST, the socket either outlasts it or reports it.
+      const children = await this.restPage(path, range).catch(() => undefined);
+      if (children) return children;
+    }
     try {
-      const overRest = range.bulk && range.limit > SMALL_PAGE && !hasProxy();
-      return await (overRest ? this.restPage(path, range) : this.page(path, range));
+      return await this.page(path, range);
     } catch (error) {
-      const tooLarge = error instanceof RefusedError || (error as FireplacesError).code === "unreachable";
-      if (range.limit <= SMALL_PAGE || !tooLarge) throw error;
+      if (range.limit <= SMALL_PAGE || (error as FireplacesError).code !== "unreachable") throw error;
     }
     const children: Child[] = [];
     for (;;) {

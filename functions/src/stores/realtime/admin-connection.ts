@@ -58,22 +58,20 @@ export class AdminConnection {
 
   read<T>(path: string, ms: number, work: (ref: Reference) => Promise<T>): Promise<T> {
     const { reader } = this.sockets;
-    const error = (): Error => {
-      if (this.sockets.reader === reader) this.renewSockets();
-      return this.silent(ms);
-    };
-    return reader.call((app) => work(reader.ref(app, path)), { ms, error });
+    return reader.call((app) => work(reader.ref(app, path)), { ms, error: this.onSilence(ms) });
   }
 
-  /** Reads over REST, which alone can list keys without their values. */
+  /** Reads over REST, which alone can list keys without their values. Requests do not queue, so each has its own time. */
   fetch(path: string, ms: number, query: Record<string, string> = {}): Promise<Json> {
-    return abortOnFailure((signal) => {
-      const request = async (app: App): Promise<Json> => {
-        const response = await this.request(app, path, query, { signal });
-        return (await response.json().catch(() => Promise.reject(this.unreachable("broke off an answer")))) as Json;
-      };
-      return this.rest.call(request, { ms, error: () => this.silent(ms) });
-    });
+    const error = this.onSilence(ms);
+    let timer: NodeJS.Timeout;
+    const late = new Promise<never>((_, fail) => (timer = setTimeout(() => fail(error()), ms)));
+    const read = async (app: App, signal: AbortSignal): Promise<Json> => {
+      const response = await this.request(app, path, query, { signal });
+      return (await response.json().catch(() => Promise.reject(this.unreachable("broke off an answer")))) as Json;
+    };
+    const answer = abortOnFailure((signal) => this.rest.call((app) => Promise.race([read(app, signal), late])));
+    return answer.finally(() => clearTimeout(timer));
   }
 
   /** A multi-path update at the root, over REST. */
@@ -115,8 +113,13 @@ export class AdminConnection {
     return { reader: this.link(), writer: this.link(), swapper: this.link() };
   }
 
-  private silent(ms: number): FireplacesError {
-    return this.unreachable(`did not answer a read within ${ms / 1000} s`);
+  /** What to do if a read that starts now gets no answer. */
+  private onSilence(ms: number): () => FireplacesError {
+    const { sockets } = this;
+    return () => {
+      if (this.sockets === sockets) this.renewSockets();
+      return this.unreachable(`did not answer a read within ${ms / 1000} s`);
+    };
   }
 
   private link(): AdminLink {
