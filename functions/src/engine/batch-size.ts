@@ -9,6 +9,8 @@ const BUDGET = 4_000_000;
 const BYTES_PER_ENTRY = 400;
 /** One batch is computed while the others wait for the server. */
 const MOST_LANES = 3;
+/** A batch is not made smaller than this to leave room for another. */
+const LEAST_SHARED = 300;
 
 /** How many records to work on at once, so that memory stays bounded whatever they weigh. */
 export class BatchSize {
@@ -55,7 +57,8 @@ export class BatchSize {
   adjust(): void {
     // A batch may end with nothing new on the scales, when one beside it has just taken all the weighings.
     if (this.weighed > 0) this.fits = Math.floor((BUDGET * this.weighed) / this.weight) || 1;
-    this.size = Math.max(1, Math.min(this.fits || Infinity, 2 * this.size, this.largest));
+    const share = Math.max(Math.floor(this.fits / MOST_LANES), Math.min(this.fits, LEAST_SHARED));
+    this.size = Math.max(1, Math.min(share || Infinity, 2 * this.size, this.largest));
     this.weight = this.weighed = 0;
   }
 }
