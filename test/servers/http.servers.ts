@@ -8,14 +8,15 @@ import { folder } from "../cli/folder";
 import { uuid } from "../http/client";
 import { killTwice, useServe } from "../http/serve";
 import { startPostgres } from "./postgres-server";
-import { startOpenSearch } from "./opensearch-server";
+import { OPENSEARCH } from "./search-products";
+import { startSearch } from "./search-server";
 
 describe("fireplaces serve, with PostgreSQL and a search server", () => {
   const serve = useServe();
   let postgres, search, app;
   before(async () => {
     postgres = await startPostgres();
-    search = await startOpenSearch();
+    search = await startSearch(OPENSEARCH);
   });
   after(() => Promise.all([postgres?.stop(), search?.stop()]));
   beforeEach(() => void (app = folder()));

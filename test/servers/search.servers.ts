@@ -1,8 +1,5 @@
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
-import { once } from "node:events";
-import { createServer, request } from "node:http";
-import { Client as ElasticClient } from "@elastic/elasticsearch";
 import { Client } from "@opensearch-project/opensearch";
 import { createDenormalizer, plan, sync, verify } from "../../functions/src";
 import { COLUMN_TYPES } from "../../functions/src/blueprint/column";
@@ -10,7 +7,8 @@ import { elasticsearch } from "../../functions/src/elasticsearch";
 import { Instant, Point, Reference, Vector } from "../../functions/src/values/value";
 import { searchConformance } from "../stores/elasticsearch/conformance";
 import { inMemory } from "../stores/in-memory";
-import { startOpenSearch } from "./opensearch-server";
+import { deleteIndices, SEARCH_PRODUCTS, type SearchProduct } from "./search-products";
+import { startSearch } from "./search-server";
 
 const PREFIX = `fireplaces-test-${randomBytes(4).toString("hex")}`;
 const point = (x, y) => ({ type: "Point", coordinates: [x, y] });
@@ -30,31 +28,35 @@ const PAIRS = {
   polygon: [0, 5].map((x) => ({ type: "Polygon", coordinates: [ring(x)] })),
 };
 
-describe("OpenSearch", () => {
+for (const product of SEARCH_PRODUCTS) describe(product.name, () => suite(product));
+
+function suite(product: SearchProduct) {
+  const hasShapes = product.addShapes !== undefined;
+  const isTaken = (type) => hasShapes || !/linestring|polygon/.test(type);
   let server;
-  let client;
+  /** The store gets the product's `own` client. The tests look at either server through OpenSearch's. */
+  let own, client;
   let indices = 0;
   const drift = async (config) => (await verify(config, { patience: 0 })).map(({ kind }) => kind).sort();
-  const empty = () => client.indices.delete({ index: `${PREFIX}-*` });
+  const empty = () => deleteIndices(client, `${PREFIX}-`);
 
   before(async () => {
-    server = await startOpenSearch();
+    server = await startSearch(product);
+    own = new product.Client({ node: server.url });
     client = new Client({ node: server.url });
   });
   after(async () => {
     await (client && empty().catch(() => undefined));
+    await Promise.all([own?.close(), client?.close()]);
     await server?.stop();
   });
 
-  function setUp(
-    blueprint,
-    { kind = "realtime", place = {}, connect = () => client, places = {}, databases = {} } = {},
-  ) {
+  function setUp(blueprint, { kind = "realtime", place = {}, places = {}, databases = {} } = {}) {
     const index = `${PREFIX}-${++indices}`;
     const { twin, database } = inMemory(kind);
     const found = { path: `${index}/{{id}}`, options: { database: "search" }, ...place };
     const config = {
-      databases: { default: database, search: elasticsearch(connect), ...databases },
+      databases: { default: database, search: elasticsearch(() => own), ...databases },
       sources: { items: { path: "items/{{id}}", ...(blueprint && { blueprint }), places: { found, ...places } } },
     };
     const get = async (id) => (await client.get({ index, id, _source_excludes: "_fireplaces" })).body._source;
@@ -67,7 +69,7 @@ describe("OpenSearch", () => {
 
   describe("conformance", () => {
     const checks = searchConformance(
-      elasticsearch(() => client),
+      elasticsearch(() => own),
       "realtime",
       empty,
       `${PREFIX}-copies`,
@@ -75,18 +77,26 @@ describe("OpenSearch", () => {
     for (const { name, run } of checks) it(name, run);
   });
 
-  it("writes and reads back all 24 column types, and finds items by distance, text, shape and date", async () => {
+  it("writes and reads back every column type that it takes, and finds items by distance, text, shape and date", async () => {
     const name = (type) => type.replace("[]", "s");
-    const blueprint = Object.fromEntries(COLUMN_TYPES.map((type) => [name(type), type]));
+    const blueprint = Object.fromEntries(COLUMN_TYPES.filter(isTaken).map((type) => [name(type), type]));
     const item = Object.fromEntries(
-      Object.entries(PAIRS).flatMap(([type, pair]) => [
-        [type, pair[0]],
-        [`${type}s`, pair],
-      ]),
+      Object.entries(PAIRS)
+        .filter(([type]) => isTaken(type))
+        .flatMap(([type, pair]) => [
+          [type, pair[0]],
+          [`${type}s`, pair],
+        ]),
     );
-    assert.equal(Object.keys(item).length, 24);
+    assert.equal(Object.keys(item).length, hasShapes ? 24 : 20);
     // Firestore has no arrays in arrays, and Realtime Database no dots in keys, so the values come from a function.
-    const other = { text: "A lazy dog", point: point(2.35, 48.86), polygons: [], date: "2020-02-02" };
+    const other = {
+      text: "A lazy dog",
+      point: point(2.35, 48.86),
+      points: [],
+      ...(hasShapes && { polygons: [] }),
+      date: "2020-02-02",
+    };
     const place = { value: ({ which }) => ({ item, other })[which], columns: blueprint };
     const { twin, config, get, search } = setUp(undefined, { place });
     twin.set("items", { a: { which: "item" }, b: { which: "other" } });
@@ -97,7 +107,7 @@ describe("OpenSearch", () => {
     assert.deepEqual(await search({ geo_distance: { distance: "20km", point: { lat: 52.3, lon: 4.8 } } }), ["a"]);
     assert.deepEqual(await search({ geo_distance: { distance: "20km", points: { lat: 52.3, lon: 4.8 } } }), ["a"]);
     assert.deepEqual(await search({ match: { text: "LAZY" } }), ["b"]);
-    assert.deepEqual(await search({ geo_shape: { polygons: { shape: point(5.9, 0.1) } } }), ["a"]);
+    if (hasShapes) assert.deepEqual(await search({ geo_shape: { polygons: { shape: point(5.9, 0.1) } } }), ["a"]);
     assert.deepEqual(await search({ range: { date: { gte: "2015-01-01" } } }), ["b"]);
     assert.deepEqual(await search({ query_string: { query: "items" } }), [], "the entry is not indexed");
   });
@@ -136,8 +146,8 @@ describe("OpenSearch", () => {
     assert.deepEqual(await drift(config), []);
   });
 
-  async function planSyncVerify(connect) {
-    const { index, twin, config, denormalizer } = setUp({ title: "text" }, { connect });
+  it("plans, syncs and verifies", async () => {
+    const { index, twin, config, denormalizer } = setUp({ title: "text" });
     for (let at = 0; at < 700; at++) twin.set(`items/i${at}`, { title: `title ${at}` });
     twin.set(`items/${"é".repeat(300)}`, { title: "long id" });
     await assert.rejects(denormalizer.reconcile("items/i0"), { code: "not-prepared" });
@@ -152,42 +162,35 @@ describe("OpenSearch", () => {
     const { schema, places } = await sync(config);
     assert.deepEqual([schema, places[0].create, places[0].change, places[0].delete], [[], 1, 2, 2]);
     assert.deepEqual(await drift(config), []);
-  }
-
-  it("plans, syncs and verifies", () => planSyncVerify(() => client));
-
-  it("does the same through Elasticsearch's client, behind a proxy that passes its product check", async () => {
-    const proxy = createServer((incoming, outgoing) => {
-      const type = incoming.headers["content-type"]?.includes("ndjson") ? "application/x-ndjson" : "application/json";
-      const headers = { ...incoming.headers, accept: "application/json", "content-type": type };
-      const onward = request(server.url + incoming.url, { method: incoming.method, headers }, (answer) =>
-        answer.pipe(outgoing.writeHead(answer.statusCode, { ...answer.headers, "x-elastic-product": "Elasticsearch" })),
-      );
-      incoming.pipe(onward);
-    }).listen(0, "127.0.0.1");
-    await once(proxy, "listening");
-    const elastic = new ElasticClient({ node: `http://127.0.0.1:${proxy.address().port}` });
-    await planSyncVerify(() => elastic).finally(() => elastic.close().then(() => proxy.close()));
   });
 
-  it("waits for sync to add a column, and refuses a bad shape alone", async () => {
+  it("waits for sync to add a column", async () => {
     const { index, twin, config, search } = setUp({ title: "text" });
     await sync(config);
     const grown = {
       ...config,
-      sources: { items: { ...config.sources.items, blueprint: { title: "text", area: "polygon" } } },
+      sources: { items: { ...config.sources.items, blueprint: { title: "text", at: "point" } } },
     };
-    const bowTie = { type: "Polygon", coordinates: [JSON.parse("[[0,0],[2,2],[2,0],[0,2],[0,0]]")] };
-    twin.set("items", { good: { area: PAIRS.polygon[0] }, bad: { area: bowTie } });
-    await assert.rejects(createDenormalizer(grown, { log: () => undefined }).reconcile("items/good"), /lacks a column/);
-    const { invalid } = await sync(grown);
-    assert.deepEqual(
-      invalid.samples.map(({ path, code }) => [path, code]),
-      [["/items/bad", "write-refused"]],
-    );
-    assert.match(invalid.samples[0].message, /"area"/);
-    assert.deepEqual(await search({ match_all: {} }), ["good"]);
+    twin.set("items/a", { at: PAIRS.point[0] });
+    await assert.rejects(createDenormalizer(grown, { log: () => undefined }).reconcile("items/a"), /lacks a column/);
+    await sync(grown);
+    assert.deepEqual(await search({ exists: { field: "at" } }), ["a"]);
     assert.equal(Object.values((await client.indices.getMapping({ index })).body)[0].mappings.dynamic, "strict");
+  });
+
+  it("refuses alone a document that only the server finds fault with, and names the column", async () => {
+    const bowTie = { type: "Polygon", coordinates: [JSON.parse("[[0,0],[2,2],[2,0],[0,2],[0,0]]")] };
+    const { index, twin, config, search } = setUp({ day: "date", ...(hasShapes && { area: "polygon" }) });
+    const mappings = { properties: { day: { type: "date", format: "yyyy-'02'-dd" } } };
+    await client.indices.create({ index: `${index}-own`, body: { aliases: { [index]: {} }, mappings } });
+    twin.set("items", { good: { day: "2020-02-02", area: PAIRS.polygon[0] }, day: { day: "2020-03-03" } });
+    if (hasShapes) twin.set("items/area", { area: bowTie });
+    const { invalid } = await sync(config);
+    assert.deepEqual(
+      invalid.samples.map(({ path, code, message }) => [path, code, /its column "(\w+)"/.exec(message)?.[1]]).sort(),
+      (hasShapes ? ["area", "day"] : ["day"]).map((name) => [`/items/${name}`, "write-refused", name]),
+    );
+    assert.deepEqual(await search({ match_all: {} }), ["good"]);
   });
 
   it("keeps two other stores current while it is killed during 1,000 writes, and then catches up", async function () {
@@ -220,4 +223,4 @@ describe("OpenSearch", () => {
     assert.deepEqual(await drift(config), []);
     assert.deepEqual(await search({ match_all: {} }), Object.keys(twin.get("items")).sort());
   });
-});
+}
