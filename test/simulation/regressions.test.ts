@@ -19,6 +19,26 @@ describe("histories that the simulation found", () => {
     assert.equal(get("last"), "third");
   });
 
+  it("lets no earlier document under a key claim the oldest place, once the later one has been outranked", async () => {
+    const docs = { database: "docs" };
+    const oldest = { path: "oldest", property: "text", order: "asc", options: { ignore: { delete: true } } };
+    const { set, get, settle, scheduler } = stage({ posts: { path: "posts/{{id}}", ...docs, places: { oldest } } });
+    set("posts/a", { text: "first" }, docs);
+    set("posts/b", { text: "second" }, docs);
+    await settle();
+    const late = set("posts/a", null, docs);
+    scheduler.drop(late);
+    set("posts/a", { text: "third" }, docs);
+    set("posts/b", null, docs);
+    await settle();
+    set("posts/a", null, docs);
+    await settle();
+    assert.equal(get("oldest"), "second");
+    scheduler.add(late.job);
+    await settle();
+    assert.equal(get("oldest"), "second");
+  });
+
   it("gives a re-created document none of the earlier one's payload, though its create event has no data", async () => {
     const docs = { database: "docs" };
     const { set, get, settle } = stage({

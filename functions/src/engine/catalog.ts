@@ -17,7 +17,7 @@ interface Traits {
   /** Whether it gives a field of the record itself one claim, which nothing can outrank. */
   readonly own: boolean;
   readonly needsCreationTime: boolean;
-  /** Whether no edit of a record can change where its copy goes, or how it ranks. */
+  /** Whether no earlier state of a record, or earlier record under its key, can lie elsewhere or rank higher. */
   readonly fixed: boolean;
 }
 
@@ -28,7 +28,8 @@ export class Catalog {
 
   constructor(readonly rules: Rules) {
     for (const source of rules.sources) {
-      for (const place of source.places) this.traitsByPlace.set(place, deriveTraits(place, source));
+      const dialect = this.dialect(source.database);
+      for (const place of source.places) this.traitsByPlace.set(place, deriveTraits(place, source, dialect));
     }
     this.fieldPlaces = rules.places.filter((place): place is FieldPlace => place.field !== undefined);
   }
@@ -109,7 +110,7 @@ export class Catalog {
   }
 }
 
-function deriveTraits(place: PlaceRule, source: SourceRule): Traits {
+function deriveTraits(place: PlaceRule, source: SourceRule, home: Dialect): Traits {
   const target = [...place.path, ...(place.field ?? [])];
   const alone = target.map((segment) => slotsOf([segment])).flatMap((slots) => (slots.length === 1 ? slots : []));
   const isSpeltOut = (wildcard: string): boolean =>
@@ -118,13 +119,14 @@ function deriveTraits(place: PlaceRule, source: SourceRule): Traits {
   const sole = source.path.flat().every((part) => typeof part === "string" || isSpeltOut(part.name));
   const contested = claims && !sole;
   const isSingle = place.operation === "set" && place.each.length === 0 && !place.orderBy && !place.ignoreDelete;
+  const earlierMayWin = place.orderBy !== undefined || (place.order === "asc" && home.keepsCreationTime);
   return {
     own: place.field !== undefined && isSingle && isOnItsRecord(place, source),
     claims,
     contested,
     sole,
     needsCreationTime: place.operation === "push" || (contested && !place.orderBy),
-    fixed: !place.orderBy && place.each.length === 0 && slotsOf(target).every((slot) => isFixed(slot.expression)),
+    fixed: !earlierMayWin && place.each.length === 0 && slotsOf(target).every((slot) => isFixed(slot.expression)),
   };
 }
 
