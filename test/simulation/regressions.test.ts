@@ -39,6 +39,28 @@ describe("histories that the simulation found", () => {
     assert.equal(get("oldest"), "second");
   });
 
+  it("takes no claim from a re-created document for a slow deletion, though its create event has no data", async () => {
+    const docs = { database: "docs" };
+    const options = { ignore: { update: true, delete: true } };
+    const oldest = { path: "oldest/{{topic}}", property: "text", order: "asc", options };
+    const { set, get, settle, scheduler } = stage({ posts: { path: "posts/{{id}}", ...docs, places: { oldest } } });
+    set("posts/a", { topic: "other", text: "first" }, docs);
+    set("posts/b", { topic: "t", text: "rival" }, docs);
+    set("posts/b", null, docs);
+    await settle();
+    const slow = scheduler.hold(({ method }) => method === "readLedgers");
+    set("posts/a", null, docs);
+    await settle();
+    scheduler.now += 60e6;
+    set("posts/a", { topic: "t", text: "second" }, { ...docs, data: false });
+    await settle();
+    slow.release();
+    await settle();
+    set("posts/b", { topic: "other", text: "moved" }, docs);
+    await settle();
+    assert.equal(get("oldest/t"), "second");
+  });
+
   it("gives a re-created document none of the earlier one's payload, though its create event has no data", async () => {
     const docs = { database: "docs" };
     const { set, get, settle } = stage({

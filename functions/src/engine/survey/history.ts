@@ -1,4 +1,5 @@
 import type { Snapshot } from "../../stores/store";
+import { keyOf, type PayloadEntry } from "../format/entries";
 import type { RecordEvent } from "../ports";
 
 interface Milestone {
@@ -34,6 +35,11 @@ export class History {
     if (this.seen.has(name) || (this.newest(endedBy)?.time ?? -1) > time) return true;
     this.fresh.push(name);
     return false;
+  }
+
+  /** A stand-in for a create event has no time, but is no older than its document. */
+  mayDropPayload(payload: PayloadEntry, endedBy: "create" | "delete"): boolean {
+    return this.mayDrop(keyOf(payload), payload.time || (payload.created ?? 0), endedBy);
   }
 
   /** Ends a round. True if it left a question for the next. */

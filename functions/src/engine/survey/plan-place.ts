@@ -110,7 +110,7 @@ async function withoutOutranked(
   const claims = results.map(({ entry }) => entry).filter((entry) => entry.kind === "claim");
   let lost = await outranked(context.connection(place.database).store, place, subject.id, claims);
   const stored = payload?.of === "create" && entries.has(keyOf(payload));
-  if (lost.size > 0 && stored && !history.mayDrop(keyOf(payload), payload.time, "delete")) lost = new Set();
+  if (lost.size > 0 && stored && !history.mayDropPayload(payload, "delete")) lost = new Set();
   const isLost = ({ entry }: Wanted): boolean => lost.has(entry as ClaimEntry);
   const kept = results.filter((wanted) => !isLost(wanted));
   if (!payload) return kept;

@@ -2,7 +2,7 @@ import type { PlaceRule } from "../../config/rules";
 import { slotsOf } from "../../config/template";
 import type { Snapshot } from "../../stores/store";
 import { isFixed } from "../catalog";
-import { type Entry, keyOf, type PayloadEntry } from "../format/entries";
+import type { Entry, PayloadEntry } from "../format/entries";
 import type { Output } from "../project/project";
 import type { History } from "./history";
 
@@ -31,7 +31,7 @@ export async function recall(recaller: Recaller): Promise<Recollection> {
 
   const inUse = current ? place.ignoreUpdate : place.ignoreDelete;
   if (!inUse) {
-    const stays = stored && !history.mayDrop(keyOf(stored), stored.time, current ? "create" : "delete");
+    const stays = stored && !history.mayDropPayload(stored, current ? "create" : "delete");
     return { outputs: (current && (await recaller.project(current, true))) ?? [], payload: stays ? stored : undefined };
   }
 
