@@ -61,6 +61,33 @@ describe("histories that the simulation found", () => {
     assert.equal(get("oldest/t"), "second");
   });
 
+  it("does not let a slow deletion pass a re-created record off as deleted, to displace another for good", async () => {
+    const best = { path: "best", property: "text", orderBy: "n", options: { ignore: { update: true, delete: true } } };
+    const { set, get, settle, scheduler } = stage({ posts: { path: "posts/{{id}}", places: { best } } });
+    set("posts/a", { n: 1, text: "first" });
+    set("posts/b", { n: 5, text: "rival" });
+    set("posts/b", null);
+    await settle();
+    const ledger = scheduler.hold(({ method }) => method === "readLedgers");
+    set("posts/a", null);
+    await settle();
+    scheduler.now += 60e6;
+    set("posts/a", { n: 9, text: "second" });
+    await settle();
+    ledger.release();
+    const recheck = scheduler.hold(({ method, args }) => method === "read" && args[0][0] === "posts/a");
+    await settle();
+    recheck.release();
+    await settle();
+    const deletion = set("posts/a", null);
+    scheduler.drop(deletion);
+    set("posts/a", { n: 0, text: "third" });
+    await settle();
+    scheduler.add(deletion.job);
+    await settle();
+    assert.equal(get("best"), "rival");
+  });
+
   it("gives a re-created document none of the earlier one's payload, though its create event has no data", async () => {
     const docs = { database: "docs" };
     const { set, get, settle } = stage({

@@ -3,6 +3,7 @@ import { PlaceError, UnfitError } from "../../errors";
 import type { Snapshot } from "../../stores/store";
 import type { Context } from "../context";
 import { type ClaimEntry, type Entry, keyOf, type PayloadEntry, toCell } from "../format/entries";
+import { rowPrefix } from "../format/shelves";
 import type { LookupReader } from "../project/lookups";
 import { type Output, project, type Skip } from "../project/project";
 import { identify } from "../project/scope";
@@ -61,8 +62,7 @@ async function want(sight: Sight, source: SourceRule, place: PlaceRule, skips: S
     params,
     id: subject.id,
     created: (current ? current.created : payload?.created) ?? sight.created ?? 0,
-    // What stands in for a create event may yet turn out to lie elsewhere, so it displaces nothing.
-    deleted: !current && payload !== undefined && payload.time > 0,
+    deleted: !current && payload !== undefined && mayDisplace(sight, place, payload),
   };
   const results = outputs
     ? wantedOf(context.catalog, place, owner, outputs)
@@ -71,6 +71,20 @@ async function want(sight: Sight, source: SourceRule, place: PlaceRule, skips: S
     return withoutOutranked(sight, place, results, payload);
   }
   return payload ? [{ entry: payload }, ...results] : results;
+}
+
+/** Whether the claims of a record that was read as absent count as a deleted one's. */
+function mayDisplace(sight: Sight, place: PlaceRule, payload: PayloadEntry): boolean {
+  // What stands in for a create event may yet turn out to lie elsewhere.
+  if (payload.time === 0) return false;
+  const isLive = (entry: Entry): boolean =>
+    entry.kind === "claim" && entry.place === place.id && entry.row.startsWith(rowPrefix(entry.target, "c"));
+  return ![...sight.entries.values()].some(isLive) || isSurelyOver(sight, payload);
+}
+
+/** False if the payload may be of a record that was created after this round found none. The next round will know. */
+function isSurelyOver({ entries, history }: Sight, payload: PayloadEntry): boolean {
+  return payload.of === "delete" || !entries.has(keyOf(payload)) || history.mayDropPayload(payload, "delete");
 }
 
 /** Were the store left to refuse the payload, the copies would land without it, and then follow every edit. */
@@ -102,15 +116,15 @@ async function outputsOf(sight: Sight, source: SourceRule, place: PlaceRule, ski
 
 /** Keeps a path such as `/lastUser` from holding on to every record that was ever deleted. */
 async function withoutOutranked(
-  { context, subject, history, entries }: Sight,
+  sight: Sight,
   place: PlaceRule,
   results: readonly Wanted[],
   payload: PayloadEntry | undefined,
 ): Promise<Wanted[]> {
+  const { context, subject } = sight;
   const claims = results.map(({ entry }) => entry).filter((entry) => entry.kind === "claim");
   let lost = await outranked(context.connection(place.database).store, place, subject.id, claims);
-  const stored = payload?.of === "create" && entries.has(keyOf(payload));
-  if (lost.size > 0 && stored && !history.mayDropPayload(payload, "delete")) lost = new Set();
+  if (lost.size > 0 && payload && !isSurelyOver(sight, payload)) lost = new Set();
   const isLost = ({ entry }: Wanted): boolean => lost.has(entry as ClaimEntry);
   const kept = results.filter((wanted) => !isLost(wanted));
   if (!payload) return kept;
