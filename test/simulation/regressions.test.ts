@@ -88,6 +88,23 @@ describe("histories that the simulation found", () => {
     assert.equal(get("best"), "rival");
   });
 
+  it("brings back no earlier record under a key whose claim was dropped, when its create event comes again", async () => {
+    const last = { path: "last", property: "text", options: { ignore: { update: true, delete: true } } };
+    const places = { last: { ...last, where: ({ text }) => text !== "hidden" } };
+    const { set, get, settle, scheduler } = stage({ posts: { path: "posts/{{id}}", places } });
+    const creation = set("posts/a", { text: "first" });
+    for (const [path, text] of [["posts/a"], ["posts/a", "second"], ["posts/a"], ["posts/b", "rival"], ["posts/b"]]) {
+      await settle();
+      set(path, text ? { text } : null);
+    }
+    await settle();
+    set("posts/b", { text: "hidden" });
+    await settle();
+    scheduler.add(creation.job);
+    await settle();
+    assert.equal(get("last"), null);
+  });
+
   it("gives a re-created document none of the earlier one's payload, though its create event has no data", async () => {
     const docs = { database: "docs" };
     const { set, get, settle } = stage({

@@ -132,8 +132,8 @@ async function withoutOutranked(
 
   const gone = new Set(results.filter(isLost).map(({ output }) => output));
   const outputs = payload.outputs.filter((output) => !gone.has(output));
-  // A slow worker may still write a claim for an older state of the record. Where that could rank or lie elsewhere, an
-  // empty payload has to stay, to tell its re-check that nothing is wanted.
-  if (outputs.length === 0 && context.catalog.traits(place).fixed) return kept;
+  // A slow worker may still write a claim for an older state of the record. Where that could rank or lie elsewhere, or
+  // stand in for the create event, an empty payload has to stay, to tell its re-check that nothing is wanted.
+  if (outputs.length === 0 && context.catalog.traits(place).fixed && !place.ignoreUpdate) return kept;
   return [{ entry: { ...payload, outputs } }, ...kept];
 }
