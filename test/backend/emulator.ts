@@ -6,7 +6,7 @@ import { emulatorTarget, listFunctions } from "./emulator/emulator-target";
 import type { Backend } from "./index";
 import type { RemoteBackend } from "./remote/spawn-backend";
 
-export interface EmulatorOptions {
+interface EmulatorOptions {
   /** The folder with firebase.json. Its functions must be built already. */
   projectDir: string;
   /** The emulator starts a Node process for each call that runs at once. Default 4. */
@@ -16,7 +16,7 @@ export interface EmulatorOptions {
   onLog?(line: string): void;
 }
 
-export interface Emulator {
+interface Emulator {
   /** Of the CLI, and of the process group that holds its workers. */
   pid: number;
   /** HTTP functions answer at `http://HOST/PROJECT/REGION/NAME`. */

@@ -13,7 +13,7 @@ export interface Request {
 }
 
 /** Plain data, so that it can cross a process boundary. A rule applies to requests that match every field it gives. */
-export interface FaultRule extends Partial<Omit<Request, "paths">> {
+interface FaultRule extends Partial<Omit<Request, "paths">> {
   /**
    * `delay` waits `ms`. `hold` waits for `release()`, and the request then lands late.
    * `fail` refuses the request. `down` is an outage, as the store's client would meet it.

@@ -10,7 +10,7 @@ export interface Reply {
   headers?: Record<string, string>;
 }
 
-export interface HttpServer {
+interface HttpServer {
   server: Server;
   host: string;
   close(): Promise<void>;

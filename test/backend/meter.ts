@@ -13,7 +13,7 @@ export interface Call extends Partial<Omit<Counts, "calls">> {
   op: string;
 }
 
-export type StoreUsage = Counts & { ops: Record<string, number> };
+type StoreUsage = Counts & { ops: Record<string, number> };
 
 export interface Usage extends Record<StoreKind, StoreUsage> {
   /** Round trips in sequence. Counted only in lock step. */

@@ -26,7 +26,7 @@ function scratch(): string {
 
 export const packageFolder = () => join(scratch(), "package");
 
-export interface RunOptions {
+interface RunOptions {
   env?: Record<string, string | undefined>;
   cwd?: string;
   /** Runs it on a pseudo-terminal, where both streams arrive as `stdout`. */

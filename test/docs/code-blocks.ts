@@ -5,7 +5,7 @@ import { transformSync } from "esbuild";
 export const ROOT = join(__dirname, "../..");
 export const PAGES = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)];
 
-export interface Section {
+interface Section {
   heading: string;
   /** All but its blocks. */
   prose: string;

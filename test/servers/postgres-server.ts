@@ -12,7 +12,7 @@ import { aptInstall } from "./apt-install";
 const PACKAGES = ["postgresql", "postgresql-postgis", "postgresql-postgis-scripts"];
 const isRoot = process.getuid?.() === 0;
 
-export interface PostgresServer {
+interface PostgresServer {
   /** Of an empty database, on a server that has PostGIS. */
   readonly url: string;
   /** SIGKILL to every process of the server. Absent for a server that the environment names. */

@@ -40,7 +40,7 @@ export const OPENSEARCH: SearchProduct = {
   },
 };
 
-export const ELASTICSEARCH: SearchProduct = {
+const ELASTICSEARCH: SearchProduct = {
   name: "Elasticsearch",
   version: "8.19.2",
   Client: ElasticsearchClient,

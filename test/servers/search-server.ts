@@ -13,7 +13,7 @@ const NOBODY = 65534;
 /** Programs that it needs, and Debian's package for each. */
 const TOOLS = { mvn: "maven", unzip: "unzip", javac: "default-jdk-headless" };
 
-export interface SearchServer {
+interface SearchServer {
   readonly url: string;
   /** SIGKILL. Absent for a server that the environment names. */
   kill?(): Promise<void>;

@@ -21,7 +21,7 @@ export interface Report {
   features: Record<string, number>;
 }
 
-export type OnWrong = (found: { at: number; scenario: Scenario; message: string }) => void;
+type OnWrong = (found: { at: number; scenario: Scenario; message: string }) => void;
 
 /** Plays generated histories. The same seed gives the same ones. */
 export async function simulate({ histories, seed, store }: Batch, onWrong?: OnWrong): Promise<Report> {

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Deployed, Job, Target } from "./target";
 
-export interface DeliverySettings {
+interface DeliverySettings {
   /** Default: what the target asks for. */
   concurrency?: number;
   /** A cap on every function's own retry settings, which in production may last a day. */
@@ -18,7 +18,7 @@ export interface DeliverySettings {
   seed: number;
 }
 
-export interface DeliveryStats {
+interface DeliveryStats {
   /** Events and tasks that were raised, before any was dropped or duplicated. */
   events: number;
   tasks: number;

@@ -7,7 +7,7 @@ const ROUTE = /^\/projects\/[^/]+\/locations\/([^/]+)\/queues\/([^/]+)\/tasks$/;
 /** The most that the Cloud Tasks emulator accepts in a request. Production documents 1 MB. */
 const MAX_REQUEST_BYTES = 100 * 1024;
 
-export interface TasksServer {
+interface TasksServer {
   host: string;
   /** Forgets the task ids that were used. */
   clear(): void;

@@ -2,9 +2,9 @@ import { formatFieldPath, getField, parseFieldPath } from "./field-path";
 import type { Fields, Value } from "./protocol";
 import { isVector } from "./values";
 
-export type QueryScope = "COLLECTION" | "COLLECTION_GROUP";
+type QueryScope = "COLLECTION" | "COLLECTION_GROUP";
 export type Direction = "ASCENDING" | "DESCENDING";
-export type Mode = Direction | "CONTAINS";
+type Mode = Direction | "CONTAINS";
 
 interface Declared {
   order?: Direction;

@@ -25,7 +25,7 @@ export interface Edit {
   after: Doc | undefined;
 }
 
-export interface WriteResult {
+interface WriteResult {
   updateTime?: Timestamp;
   transformResults: Value[];
 }

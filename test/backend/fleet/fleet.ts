@@ -11,7 +11,7 @@ import { type Call, link } from "../remote/link";
 const INSTANCE_CONCURRENCY = 80;
 const QUEUE_CONCURRENCY = 1000;
 
-export interface FleetOptions extends Pick<ForkOptions, "env" | "execArgv"> {
+interface FleetOptions extends Pick<ForkOptions, "env" | "execArgv"> {
   /** How many jobs delivery gives it at once. */
   concurrency: number;
 }

@@ -19,7 +19,7 @@ export interface RealtimeOptions {
   onWrite: OnWrite;
 }
 
-export interface RealtimeServer {
+interface RealtimeServer {
   host: string;
   /** The default instance. */
   database(): Database;
