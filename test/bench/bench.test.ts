@@ -92,6 +92,14 @@ describe("the benchmark", () => {
     assert.throws(() => parse("--database realtime"), /no baseline on realtime/);
   });
 
+  it("leaves an extra row out of --check, unless it is named", () => {
+    const rows = [row, { ...row, name: "more", extra: true }];
+    const names = (...args) => parseOptions(args, rows).cases.map((one) => one.row.name);
+    assert.deepEqual(names(), ["work", "more"]);
+    assert.deepEqual(names("--check"), ["work"]);
+    assert.deepEqual(names("more", "--check"), ["more"]);
+  });
+
   it("makes seeded histories that lose no event, and end as their writes say", () => {
     const all = Array.from({ length: 200 }, (_, seed) => history("h", seed, { orderly: false }));
     assert.deepEqual(all[7], history("h", 7, { orderly: false }));

@@ -17,13 +17,10 @@ const ROWS = [latency, throughput, throughputDistinct, renamePosts, renameCards,
 
 /** A run that hangs must not hold `--check` up for ever. */
 const CHECK_MINUTES = 20;
+/** Kept for printing the results and removing the workspace. */
+const EXIT_MS = 5000;
 
 const secondsSince = (start: number): number => Math.round((performance.now() - start) / 1000);
-
-function giveUp(): never {
-  console.error(`\nFAILED: the benchmark has not ended in ${CHECK_MINUTES} minutes. It needs an idle machine.`);
-  process.exit(1);
-}
 
 async function main(options: Options): Promise<number> {
   const machine = `Node ${process.versions.node} on ${availableParallelism()} cores (${cpus()[0]?.model})`;
@@ -32,11 +29,23 @@ async function main(options: Options): Promise<number> {
   // The stand-ins, the instances and the emulators end by themselves when this process does.
   process.on("exit", () => workspace.remove());
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(130));
-  if (options.check) setTimeout(giveUp, CHECK_MINUTES * 60_000).unref();
-  await workspace.install();
 
   const results: Result[] = [];
   const failures: string[] = [];
+  const conclude = (): number => {
+    const partial = options.caveats.length > 0 ? [`Not the whole benchmark: ${options.caveats.join("; ")}.`] : [];
+    const footer = `${machine}, with ${busy}. It took ${secondsSince(0)} s.`;
+    console.log(["", report(results), footer, ...partial, ...failures].join("\n\n"));
+    return exitCode(results, failures.length, options.check);
+  };
+  const giveUp = (): never => {
+    const left = options.cases.slice(results.length + failures.length).map(({ row, kind }) => `${row.name} on ${kind}`);
+    failures.push(`FAILED: ${CHECK_MINUTES} minutes were not enough on this machine. Not done: ${left.join(", ")}.`);
+    process.exit(conclude());
+  };
+  if (options.check) setTimeout(giveUp, CHECK_MINUTES * 60_000 - performance.now() - EXIT_MS).unref();
+
+  await workspace.install();
   for (const { row, kind } of options.cases) {
     const start = performance.now();
     process.stderr.write(`${row.name} on ${kind}: `);
@@ -49,11 +58,7 @@ async function main(options: Options): Promise<number> {
       console.error(error);
     }
   }
-
-  const partial = options.caveats.length > 0 ? [`Not the whole benchmark: ${options.caveats.join("; ")}.`] : [];
-  const footer = `${machine}, with ${busy}. It took ${secondsSince(0)} s.`;
-  console.log(["", report(results), footer, ...partial, ...failures].join("\n\n"));
-  return exitCode(results, failures.length, options.check);
+  return conclude();
 }
 
 try {

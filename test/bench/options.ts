@@ -38,12 +38,13 @@ export function parseOptions(args: string[], rows: Row[]): Options {
     throw new Error("The targets are for the full work beside its baseline, so --check takes no --scale or --profile.");
   }
 
-  const chosen = rows.filter((row) => words.length === 0 || words.some((word) => picks(word, row)));
+  const usual = rows.filter(({ extra }) => !(check && extra));
+  const chosen = words.length === 0 ? usual : rows.filter((row) => words.some((word) => picks(word, row)));
   const kinds = KINDS.filter((kind) => (database ?? kind) === kind);
   const cases = chosen.flatMap((row) => kinds.filter((kind) => row.baselines[kind]).map((kind) => ({ row, kind })));
   if (cases.length === 0) throw new Error(`Those rows have no baseline on ${database}.`);
   const caveats = [
-    chosen.length < rows.length && `only ${chosen.map(({ name }) => name).join(", ")}`,
+    usual.some((row) => !chosen.includes(row)) && `only ${chosen.map(({ name }) => name).join(", ")}`,
     database !== undefined && `only on ${database}`,
     runs !== undefined && `--runs ${runs}`,
     scale !== 1 && `the work is scaled by ${scale}`,

@@ -37,6 +37,8 @@ export interface Row {
   baselines: Partial<Record<StoreKind, Side[]>>;
   /** Whether a baseline's wrong copies are counted, since nothing keeps it from making them. Otherwise they are an error. */
   baselinesDrift?: boolean;
+  /** A long row without a target, which `--check` runs only if it is named. */
+  extra?: boolean;
   runs: number;
   figures: Record<string, Figure>;
   /** Sets one side up and warms it. The function that it gives makes one run; they are numbered from 1. */

@@ -32,6 +32,7 @@ export const throughput: Row = {
 export const throughputDistinct: Row = {
   name: "throughput-distinct",
   baselines: throughput.baselines,
+  extra: true,
   runs: 2,
   figures: { handled: { label: "Throughput of one edit to each of 1,000 records", unit: "a second" } },
   prepare: (rig) => prepare(rig, 1000, 1),
