@@ -8,7 +8,7 @@ import { twinOf } from "../../functions/src/testing/twins";
 import { World } from "../../functions/src/testing/world";
 import { searchKind } from "./stores/search";
 
-function rulesWith(text: string, ignore = {}) {
+function rulesWith(text: string, ignore = {}, label = "card") {
   const card = {
     path: "cards/{{id}}",
     properties: { text },
@@ -19,7 +19,7 @@ function rulesWith(text: string, ignore = {}) {
   const name = { path: "names/{{id}}", property: "author.name" };
   return compile({
     databases: { default: realtime(), search: searchKind.database({}) },
-    sources: { posts: { path: "posts/{{id}}", lookups: { author: "users/{{by}}" }, places: { card, name } } },
+    sources: { posts: { path: "posts/{{id}}", lookups: { author: "users/{{by}}" }, places: { [label]: card, name } } },
   });
 }
 
@@ -78,6 +78,25 @@ describe("histories that the simulation found on a search index", () => {
       [record],
     );
   });
+
+  for (const when of ["before", "during"]) {
+    it(`lists a former place's document once, if its record gets a borrowed entry ${when} the listing`, async () => {
+      const { world } = await stage(rulesWith("text", {}, "formerCard"), rulesWith("author.name"));
+      const store = world.inspect("search");
+      const record = "default:posts/a";
+      const link = { type: "entry", key: "l1", cell: { text: '["posts.author","default:users/ann"]' } };
+      const borrow = () => store.commit([{ record, operations: [link] }]);
+      if (when === "before") await borrow();
+      const listed = await allPages(async (after) => {
+        if (after !== undefined) await borrow();
+        return store.scanLedgers(after, 10);
+      });
+      assert.deepEqual(
+        listed.map((ledger) => ledger.record),
+        [record],
+      );
+    });
+  }
 
   for (const [what, former] of Object.entries({
     "a payload": rulesWith("text", { update: true }),

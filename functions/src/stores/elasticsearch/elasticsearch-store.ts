@@ -33,6 +33,8 @@ export class ElasticsearchStore implements Store {
   private readonly owner: string;
   /** What scans have found of a record where today's places would not look: paths, and perhaps borrowed entries. */
   private readonly strays = new Map<string, Set<string>>();
+  /** The records with a former place's document that the first half of a scan has listed. */
+  private readonly listed = new Set<string>();
   /** Whether a command has to look for borrowed entries of every record. One that resumes has not seen the earlier scans. */
   private leftovers: boolean | "unasked" = false;
 
@@ -110,7 +112,10 @@ export class ElasticsearchStore implements Store {
     return { items: records, next };
   }
 
-  /** Those with borrowed entries come first. An entry that is added meanwhile is of today's places, and can wait. */
+  /**
+   * Those with borrowed entries come first. An entry that is added meanwhile is of today's places, and can wait.
+   * A former place's document of the same record cannot: no trigger would remove it.
+   */
   async scanLedgers(after = IN_BORROWED, limit: number): Promise<Page<Ledger>> {
     const cursor = after.slice(1) || undefined;
     if (after.startsWith(IN_BORROWED)) return this.scanBorrowed(cursor, limit);
@@ -119,8 +124,10 @@ export class ElasticsearchStore implements Store {
     const stamps = items.flatMap((source) => stampOf(source, this.owner) ?? []).filter(({ key }) => key !== "");
     for (const { record, path } of stamps) if (!this.pathsOf(record).includes(path)) this.strayOf(record).add(path);
     const ledgers = await this.readLedgers([...new Set(stamps.map(({ record }) => record))]);
-    const isNew = ({ record, entries }: Ledger): boolean =>
-      Boolean(this.strays.get(record)?.size) || [...entries.keys()].every((key) => key.startsWith("c"));
+    const isNew = (ledger: Ledger): boolean =>
+      Boolean(this.strays.get(ledger.record)?.size) ||
+      [...ledger.entries.keys()].every((key) => key.startsWith("c")) ||
+      (!this.listed.has(ledger.record) && this.hasFormerCopy(ledger));
     return {
       items: ledgers.filter((ledger) => ledger.entries.size > 0 && isNew(ledger)),
       next: next && IN_DOCUMENTS + next,
@@ -162,13 +169,19 @@ export class ElasticsearchStore implements Store {
     const { items, next } = await this.borrowed.scanLedgers(after, limit);
     for (const { record } of items) if (!this.borrows(record)) this.strayOf(record);
     const stamped = await this.stampedEntries(items.map(({ record }) => record));
-    return {
-      items: items.map(({ record, entries }) => ({
-        record,
-        entries: new Map([...entries, ...(stamped.get(record) ?? [])]),
-      })),
-      next: next ? IN_BORROWED + next : IN_DOCUMENTS,
-    };
+    const ledgers = items.map(({ record, entries }) => ({
+      record,
+      entries: new Map([...entries, ...(stamped.get(record) ?? [])]),
+    }));
+    if (after === undefined) this.listed.clear();
+    for (const ledger of ledgers) if (this.hasFormerCopy(ledger)) this.listed.add(ledger.record);
+    return { items: ledgers, next: next ? IN_BORROWED + next : IN_DOCUMENTS };
+  }
+
+  /** A copy's entry starts with its place. One that is mistaken for a former place's costs only a note in `listed`. */
+  private hasFormerCopy({ entries }: Ledger): boolean {
+    const starts = this.binding.places.map(({ id }) => `[${JSON.stringify(id)},`);
+    return [...entries].some(([key, { text }]) => key.startsWith("c") && !starts.some((it) => text.startsWith(it)));
   }
 
   /** Moves a change's copies, each with its own entry, into `sources`. Gives the other operations. */
