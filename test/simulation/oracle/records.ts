@@ -73,7 +73,9 @@ function checkPlace(run: Case, place: Place, subject: Subject, found: ReturnType
     entry.record === id && entry.database === place.database && entry.kind !== "mark" && entry.parts[0] === place.id;
   // With nothing to say what a copy should be, a handler's call can be neither made again nor announced.
   const asLeft = staysAsLeft(plan, timeline, place, life);
-  if (asLeft && place.database === "handler") take(entries, (entry) => isOwn(entry) && entry.kind === "notice");
+  // A notice keeps the name that its place had when it was written.
+  const renamed = (entry: Entry): Entry => ({ ...entry, parts: [String(entry.parts[0]).replace(".was-", ".")] });
+  if (asLeft && place.database === "handler") take(entries, (it) => it.kind === "notice" && isOwn(renamed(it)));
   const held = take(entries, (entry) => isOwn(entry) && entry.kind !== "notice" && (!entry.doubtful || asLeft))
     .filter(({ doubtful, database, parts }) => !doubtful || run.records.has(`${database}:${parts[1]}`))
     .map((entry) => holdingOf(run, place, subject, entry));
