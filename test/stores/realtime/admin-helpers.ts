@@ -1,0 +1,11 @@
+import { AdminClient } from "../../../functions/src/stores/realtime/admin-client";
+import { TreeStore } from "../../../functions/src/stores/realtime/tree-store";
+
+export const copy = (path, value) => ({ type: "copy", target: { path }, value });
+export const commit = (store, ...operations) => store.commit([{ record: "r", operations }]);
+export const valueAt = async (store, path) => (await store.read([path]))[0]?.value;
+export const numbered = (count, value) =>
+  Object.fromEntries(Array.from({ length: count }, (_, at) => [`k${at}`, value]));
+
+/** A store that gives a read half a second. */
+export const impatient = (world) => world.keep(new TreeStore(new AdminClient({}, 500), { index: "_index" }));
